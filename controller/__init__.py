@@ -1,0 +1,1 @@
+"""The router: pure logic, with no clock, socket, thread or global randomness."""

@@ -1,0 +1,99 @@
+"""All that a router is told: its identity, its own ports and its options."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from controller.addresses import Prefix
+
+MILLISECOND = 1_000
+SECOND = 1_000_000
+
+MAX_COST = 0xFFFF
+DEFAULT_PRIORITY = 1
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Timers:
+    hello_s: int
+    dead_s: int
+    retransmit_us: int
+    refresh_us: int
+    min_arrival_us: int
+    #: The hold between two instances of an LSA: the first, and what it doubles up to.
+    origination_hold_us: tuple[int, int]
+    #: The same between two route computations.
+    spf_hold_us: tuple[int, int]
+
+
+TIMER_PROFILES = {
+    "fast": Timers(
+        hello_s=1,
+        dead_s=4,
+        retransmit_us=500 * MILLISECOND,
+        refresh_us=1800 * SECOND,
+        min_arrival_us=0,
+        origination_hold_us=(10 * MILLISECOND, 200 * MILLISECOND),
+        spf_hold_us=(1 * MILLISECOND, 50 * MILLISECOND),
+    ),
+    "rfc": Timers(
+        hello_s=10,
+        dead_s=40,
+        retransmit_us=5 * SECOND,
+        refresh_us=1800 * SECOND,
+        min_arrival_us=1 * SECOND,
+        origination_hold_us=(5 * SECOND, 5 * SECOND),
+        spf_hold_us=(1 * MILLISECOND, 50 * MILLISECOND),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class LinkConfig:
+    """One end of a link. In band, both ports are the same."""
+
+    data_port: int
+    control_port: int
+    address: int
+    cost: int
+    mtu: int = 1500
+
+
+@dataclass(frozen=True)
+class HostConfig:
+    port: int
+    address: int
+    mac: int
+
+
+@dataclass(frozen=True)
+class Option(Generic[T]):
+    """A setting that a plug-in declares. It becomes the flag `--name`.
+
+    `parse` turns the user's text into the value, and raises ValueError with the cause.
+    """
+
+    name: str
+    parse: Callable[[str], T]
+    default: T
+    help: str
+
+    def read(self, options: Mapping[str, Any]) -> T:
+        value: T = options.get(self.name, self.default)
+        return value
+
+
+@dataclass(frozen=True)
+class RouterConfig:
+    #: Also the router's address on its host's subnet.
+    router_id: int
+    mac: int
+    subnet: Prefix
+    host: HostConfig
+    links: tuple[LinkConfig, ...]
+    scheme: str
+    timers: Timers = TIMER_PROFILES["fast"]
+    priority: int = DEFAULT_PRIORITY
+    options: Mapping[str, Any] = field(default_factory=dict)

@@ -1,0 +1,82 @@
+"""What goes into `Router.handle` and what comes out. Ports are OpenFlow port numbers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from controller.switch import Action, Flow, Group
+
+#: Whatever `json.dumps` takes.
+Json = Any
+
+
+@dataclass(frozen=True, slots=True)
+class Start:
+    """The first event: the switch is connected, and these of its ports are up."""
+
+    ports_up: frozenset[int]
+
+
+@dataclass(frozen=True, slots=True)
+class PortStatus:
+    """Repeating a port's present state is harmless."""
+
+    port: int
+    up: bool
+
+
+@dataclass(frozen=True, slots=True)
+class FrameIn:
+    port: int
+    frame: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """`Router.next_deadline()` has come."""
+
+
+@dataclass(frozen=True, slots=True)
+class SetCost:
+    data_port: int
+    cost: int
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """An operator's order to a plug-in. Its outcome is read with `Router.show`."""
+
+    name: str
+    arguments: Mapping[str, Json] = field(default_factory=dict)
+
+
+Event = Start | PortStatus | FrameIn | Tick | SetCost | Request
+
+
+@dataclass(frozen=True, slots=True)
+class PacketOut:
+    frame: bytes
+    actions: tuple[Action, ...]
+    #: Treat the frame as if it had come in here, so that a group leaves this port out.
+    in_port: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Tables:
+    """The whole of one named section of the switch's tables; it replaces the last of that name.
+
+    A group comes after the groups that it points to.
+    """
+
+    section: str
+    flows: tuple[Flow, ...] = ()
+    groups: tuple[Group, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class RoutesDue:
+    """`Router.forwarding()` may have changed. Routes cost time, so they are computed on demand."""
+
+
+#: Outputs must take effect in their order.
+RouterOutput = PacketOut | Tables | RoutesDue

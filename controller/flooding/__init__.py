@@ -1,0 +1,1 @@
+"""One module a flooding scheme, and what schemes share."""

@@ -1,0 +1,1 @@
+"""A lab and a simulator for link-state flooding."""

@@ -1,0 +1,1 @@
+"""Networks to run: the graph model, generators, file readers and runnable examples."""
