@@ -4,10 +4,25 @@ from dataclasses import dataclass
 
 DEFAULT_COST = 10
 DEFAULT_DELAY_US = 10
+MAX_COST = 65_535
+MAX_PRIORITY = 255
+#: Light in fibre.
+DELAY_US_PER_KM = 5
+
+# What the address plan holds: a /24 of 10/8 for each switch, a /30 of 172.16/12 for each link.
+MAX_NODES = 65_535
+MAX_LINKS = 262_144
 
 
 class TopologyError(ValueError):
     """A topology cannot be made or read. The message names the cause."""
+
+
+def check_size(nodes: int, links: int) -> None:
+    if nodes > MAX_NODES:
+        raise TopologyError(f"too many switches: the limit is {MAX_NODES:,}")
+    if links > MAX_LINKS:
+        raise TopologyError(f"too many links: the limit is {MAX_LINKS:,}")
 
 
 @dataclass(frozen=True, slots=True)
