@@ -1,4 +1,4 @@
-"""Errors that users read. Each ends a command with one line and exit status 2."""
+"""Errors that users read. Each ends a command with one line."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -7,6 +7,8 @@ from difflib import get_close_matches
 class FloodlabError(Exception):
     """The message names the cause."""
 
+    exit_status = 2
+
 
 class InputError(FloodlabError, ValueError):
     """The user gave something that cannot be used."""
@@ -14,6 +16,12 @@ class InputError(FloodlabError, ValueError):
 
 class MachineError(FloodlabError):
     """This machine cannot do what was asked."""
+
+
+class CheckError(FloodlabError):
+    """The network is not as it should be."""
+
+    exit_status = 1
 
 
 def unknown(kind: str, word: str, known: Iterable[str]) -> InputError:

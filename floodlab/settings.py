@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from controller import registry
 from controller.config import SECOND, TIMER_PROFILES, Timers
+from floodlab.errors import InputError, unknown
 
 DEFAULT_SCHEME = "basic-saf"
 
@@ -26,3 +28,40 @@ class Settings:
         if self.refresh_s is None:
             return profile
         return replace(profile, refresh_us=round(self.refresh_s * SECOND))
+
+
+def make_settings(
+    scheme: str = DEFAULT_SCHEME,
+    *,
+    seed: int = 1,
+    timers: str = "fast",
+    refresh_s: float | None = None,
+    pcap: Path | str | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Settings:
+    """Settings from a user's choices, checked. Options given as text or numbers are parsed."""
+    if scheme not in registry.schemes():
+        raise unknown("scheme", scheme, registry.schemes())
+    if timers not in TIMER_PROFILES:
+        raise unknown("timer profile", timers, TIMER_PROFILES)
+    if refresh_s is not None and not 1 <= refresh_s <= 1800:
+        raise InputError(f"the refresh period must be from 1 to 1,800 seconds, not {refresh_s:g}")
+    parsed = dict(_parse_option(name, value) for name, value in (options or {}).items())
+    try:
+        registry.check_options(scheme, parsed)
+    except ValueError as error:
+        raise InputError(str(error)) from error
+    return Settings(scheme, seed, timers, refresh_s, None if pcap is None else Path(pcap), parsed)
+
+
+def _parse_option(name: str, value: Any) -> tuple[str, Any]:
+    declared = {option.name: option for option in registry.options()}
+    option = declared.get(name) or declared.get(name.replace("_", "-"))
+    if option is None:
+        raise unknown("option", name, declared)
+    if type(value) not in (str, int, float):
+        return option.name, value
+    try:
+        return option.name, option.parse(str(value))
+    except ValueError as error:
+        raise InputError(f"--{option.name}: {error}") from error

@@ -1,0 +1,5 @@
+import sys
+
+from floodlab.cli import main
+
+sys.exit(main())

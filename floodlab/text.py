@@ -1,0 +1,87 @@
+"""Plain text for terminals."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from controller.events import Json
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that users' text cannot steer a terminal."""
+    return "".join(
+        char if char.isprintable() or char in "\n\t" else repr(char)[1:-1] for char in text
+    )
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def some(words: Sequence[str], limit: int = 8) -> str:
+    """A list cut to a readable length."""
+    rest = f" and {len(words) - limit:,} more" if len(words) > limit else ""
+    return (", ".join(words[:limit]) or "none") + rest
+
+
+def table(rows: Iterable[Sequence[Json]]) -> str:
+    cells = [[_inline(value) for value in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def render(value: Json) -> str:
+    """Any JSON value: like records as a table, the rest as an indented outline."""
+    return "\n".join(_outline(value))
+
+
+def _outline(value: Json) -> Iterator[str]:
+    if _fits_a_line(value):
+        yield _inline(value)
+    elif isinstance(value, Mapping):
+        if len(value) > 1 and _are_records(list(value.values())):
+            yield from _records([{"": key, **record} for key, record in value.items()])
+            return
+        for key, item in value.items():
+            if _fits_a_line(item):
+                yield f"{_heading(key)}: {_inline(item)}"
+            else:
+                yield f"{_heading(key)}:"
+                yield from ("  " + line for line in _outline(item))
+    elif _are_records(value):
+        yield from _records(value)
+    else:
+        for item in value:
+            for number, line in enumerate(_outline(item)):
+                yield ("  " if number else "- ") + line
+
+
+def _fits_a_line(value: Json) -> bool:
+    if isinstance(value, Mapping):
+        return not value
+    return not isinstance(value, list | tuple) or all(map(_fits_a_line, value))
+
+
+def _are_records(items: Sequence[Json]) -> bool:
+    return all(
+        isinstance(item, Mapping)
+        and item.keys() == items[0].keys()
+        and all(map(_fits_a_line, item.values()))
+        for item in items
+    )
+
+
+def _records(records: Sequence[Mapping[str, Json]]) -> list[str]:
+    keys = list(records[0])
+    rows = [[record[key] for key in keys] for record in records]
+    return table([[_heading(key) for key in keys], *rows]).split("\n")
+
+
+def _heading(key: object) -> str:
+    return str(key).replace("_", " ")
+
+
+def _inline(value: Json, separator: str = ", ") -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple | Mapping):
+        return separator.join(_inline(item, "-") for item in value) or "none"
+    return "none" if value is None else str(value)
