@@ -25,7 +25,7 @@ def read_lines(path: Path) -> list[str]:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     if len(data) > MAX_BYTES:
         raise InputError(f"{path} is too large for a scenario: the limit is {MAX_BYTES >> 20} MB")
-    text = _decode(data)
+    text = decode(data)
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     return re.split(r"\r\n|\r|\n", text)
@@ -50,7 +50,7 @@ def check_scenario(
     return commands
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return data.decode("utf-32", errors="replace")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -6,6 +6,7 @@ from pathlib import Path
 from controller import registry
 from controller.config import TIMER_PROFILES
 from floodlab.settings import DEFAULT_SCHEME, Settings, make_settings
+from floodlab.sim.model import STARTS, WARM_FROM, Model
 
 _PLUGIN = "plugin:"
 
@@ -74,3 +75,24 @@ def read_settings(arguments: Namespace, scheme: str | None = None) -> Settings:
         pcap=getattr(arguments, "pcap", None),
         options=plugin_options(arguments),
     )
+
+
+def add_model(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("the simulator's model")
+    for flag, default, meaning in (
+        ("--message-us", Model.message_us, "a controller's time for each message that it gets"),
+        ("--send-us", Model.send_us, "its time besides for each packet that it sends"),
+        ("--switch-us", Model.switch_us, "the switching delay"),
+    ):
+        text = f"{meaning}, in microseconds (default: {default})"
+        group.add_argument(flag, type=int, default=default, metavar="N", help=text)
+    group.add_argument(
+        "--start",
+        default=Model.start,
+        metavar="|".join(STARTS),
+        help=f"warm begins with equal databases; auto does so from {WARM_FROM} switches",
+    )
+
+
+def read_model(arguments: Namespace) -> Model:
+    return Model(arguments.message_us, arguments.send_us, arguments.switch_us, arguments.start)

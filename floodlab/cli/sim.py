@@ -1,0 +1,76 @@
+"""Simulate a network, with the commands of the lab."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+
+from floodlab.cli._options import add_model, add_run_options, read_model, read_settings
+from floodlab.cli._output import complain, finish, play, print_step
+from floodlab.language import EXIT_WORDS, first_word
+from floodlab.scenario import decode, read_scenario
+from floodlab.session import Session
+from floodlab.sim import Simulator, plan_for
+from floodlab.text import counted, printable
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_run_options(parser)
+    add_model(parser)
+
+
+def run(arguments: Namespace) -> int:
+    plan = plan_for(arguments.topology, read_settings(arguments))
+    scenario = read_scenario(arguments.scenario, plan) if arguments.scenario else None
+    interactive = scenario is None and sys.stdin.isatty()
+    with Session(Simulator(plan, read_model(arguments))) as session:
+        session.start()
+        if not arguments.json:
+            print(printable(_greeting(session, interactive)), flush=True)
+        if scenario is not None:
+            play(session, scenario, as_json=arguments.json)
+        else:
+            for line in _typed_lines(session, arguments.json) if interactive else _piped_lines():
+                if first_word(line) in EXIT_WORDS:
+                    break
+                print_step(session.execute(line), as_json=arguments.json)
+    return finish(session, as_json=arguments.json, interactive=interactive)
+
+
+def _greeting(session: Session[Simulator], interactive: bool) -> str:
+    plan = session.plan
+    text = (
+        f"{plan.topology.name}: {counted(len(plan.switches), 'switch', 'switches')}, "
+        f"{counted(len(plan.wires), 'link')}, {plan.settings.scheme}. "
+        f"Ready after {session.startup['time_ms']:,.1f} simulated ms"
+        f"{' from a warm start' if session.world.warm else ''}."
+    )
+    if interactive and plan.wires:
+        a, b = plan.wires[0].edge.source, plan.wires[0].edge.target
+        text += f"\nTry `link {a} {b} down`, `converge`, `show routes {a}`, `check` or `help`."
+    return text
+
+
+def _piped_lines() -> Iterator[str]:
+    return (decode(line) for line in sys.stdin.buffer)
+
+
+def _typed_lines(session: Session[Simulator], as_json: bool) -> Iterator[str]:
+    import readline
+
+    def complete(prefix: str, index: int) -> str | None:
+        words = session.complete(readline.get_line_buffer()[: readline.get_begidx()], prefix)
+        return words[index] + " " if index < len(words) else None
+
+    readline.set_completer(complete)
+    readline.set_completer_delims(" ")
+    readline.parse_and_bind("tab: complete")
+    while True:
+        try:
+            if as_json:
+                print("sim> ", end="", file=sys.stderr, flush=True)
+            yield input("" if as_json else "sim> ")
+        except KeyboardInterrupt:
+            complain("")
+        except EOFError:
+            complain("")
+            return

@@ -1,0 +1,26 @@
+"""Simulated time, which jumps from one event to the next."""
+
+from collections.abc import Callable
+from heapq import heappop, heappush
+from itertools import count
+from typing import Any
+
+
+class Clock:
+    """Events of the same instant run in the order in which they were set."""
+
+    def __init__(self) -> None:
+        self.now_us = 0
+        self._events: list[tuple[int, int, Callable[..., object], tuple[Any, ...]]] = []
+        self._order = count()
+
+    def at(self, time_us: int, action: Callable[..., object], *arguments: Any) -> None:
+        heappush(self._events, (time_us, next(self._order), action, arguments))
+
+    def advance(self, duration_us: int) -> None:
+        end_us = self.now_us + duration_us
+        events = self._events
+        while events and events[0][0] <= end_us:
+            self.now_us, _, action, arguments = heappop(events)
+            action(*arguments)
+        self.now_us = end_us

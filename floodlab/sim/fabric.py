@@ -1,0 +1,187 @@
+"""The switches and the channels between them: all that carries a frame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from random import Random
+from typing import TYPE_CHECKING, NamedTuple
+
+from controller.events import FrameIn, Tables
+from floodlab.meter import Meter
+from floodlab.pcap import PcapWriter, capture_path
+from floodlab.plan import HOST_PORT, Plan
+from floodlab.sim.clock import Clock
+from floodlab.sim.model import Model
+from floodlab.sim.switch import CONTROLLER, Emission, Switch
+
+if TYPE_CHECKING:
+    from floodlab.sim.controller import Controller
+
+#: Crossings by circling frames after which such frames are dropped, so that a storm ends.
+STORM_LIMIT = 10_000
+
+
+class Crossing(NamedTuple):
+    """A frame that enters a control channel."""
+
+    time_us: int
+    sender: str
+    receiver: str
+    frame: bytes
+
+
+class Circle(NamedTuple):
+    """Switches that passed one frame round without a controller."""
+
+    time_us: int
+    switches: tuple[str, ...]
+
+
+@dataclass(eq=False, slots=True)
+class Channel:
+    """One direction of a data link or of a control channel. It keeps frames in order."""
+
+    sender: str
+    receiver: str
+    receiver_port: int
+    control: bool
+    delay_us: int
+    capture: PcapWriter | None
+    up: bool = True
+    #: A frame on its way is lost if this changes.
+    cuts: int = 0
+    loss: float = 0
+    duplication: float = 0
+
+
+#: The channels that a frame has crossed since a controller or a host sent it.
+Trail = tuple[Channel, ...]
+
+
+class Fabric:
+    def __init__(self, plan: Plan, model: Model) -> None:
+        self.model = model
+        self.clock = Clock()
+        self.meter = Meter()
+        self.controllers: dict[str, Controller] = {}
+        self.switches = {
+            name: Switch(
+                name,
+                (end.control_port for end in ends.values()),
+                [
+                    HOST_PORT,
+                    *(p for end in ends.values() for p in (end.data_port, end.control_port)),
+                ],
+            )
+            for name, ends in plan.ends.items()
+        }
+        #: By switch and port.
+        self.channels: dict[str, dict[int, Channel]] = {name: {} for name in plan.switches}
+        self.captures: list[PcapWriter] = []
+        #: Frames and messages on their way, hellos aside.
+        self.pending = 0
+        self.deliveries = 0
+        self.circles: list[Circle] = []
+        self.filters: list[Callable[[Crossing], object]] = []
+        self.crossing_watchers: list[Callable[[Crossing], object]] = []
+        self.handling_watchers: list[Callable[[int, str, bytes], object]] = []
+        self.host_watchers: list[Callable[[str, bytes], object]] = []
+        self.table_watchers: list[Callable[[str, Tables], object]] = []
+        self._chance = Random(f"{plan.settings.seed}/links")
+        self._circling_crossings = 0
+        self._lay_channels(plan)
+
+    def emit(
+        self,
+        switch: str,
+        emissions: Iterable[Emission],
+        in_port: int | None,
+        trail: Trail = (),
+        awaited: bool = True,
+    ) -> None:
+        channels = self.channels[switch]
+        for port, frame in emissions:
+            if port in channels:
+                self._transmit(channels[port], frame, trail)
+            elif port == HOST_PORT:
+                for watch in self.host_watchers:
+                    watch(switch, frame)
+            elif port == CONTROLLER and switch in self.controllers:
+                self.deliveries += 1
+                self.controllers[switch].post(FrameIn(in_port or CONTROLLER, frame), awaited)
+
+    def walk(self, switch: str, frame: bytes) -> list[tuple[str, bytes]]:
+        """Follow a host's frame through the tables as they stand, and say which hosts get it."""
+        arrivals = []
+        moving: list[tuple[str, int, bytes]] = [(switch, HOST_PORT, frame)]
+        crossings_left = STORM_LIMIT + len(self.switches)
+        while moving and crossings_left > 0:
+            here, in_port, frame = moving.pop()
+            for port, sent in self.switches[here].receive(in_port, frame):
+                channel = self.channels[here].get(port)
+                if port == HOST_PORT:
+                    arrivals.append((here, sent))
+                elif channel and channel.up and not self._happens(channel.loss):
+                    if channel.capture:
+                        channel.capture.write(self.clock.now_us, sent)
+                    crossings_left -= 1
+                    moving.append((channel.receiver, channel.receiver_port, sent))
+        return arrivals
+
+    def _transmit(self, channel: Channel, frame: bytes, trail: Trail) -> None:
+        # As in the lab, a frame is lost at its sender: it is neither counted nor captured.
+        if not channel.up or (channel.loss and self._happens(channel.loss)):
+            return
+        if channel in trail and channel.control and not self._allow_circling(channel, trail):
+            return
+        now_us = self.clock.now_us
+        crossing = None
+        if channel.control and (self.filters or self.crossing_watchers):
+            crossing = Crossing(now_us, channel.sender, channel.receiver, frame)
+            if any(drops(crossing) for drops in self.filters):
+                return
+        trail = (*trail, channel)
+        for _ in range(2 if channel.duplication and self._happens(channel.duplication) else 1):
+            awaited = self.meter.count(frame) if channel.control else True
+            self.pending += awaited
+            self.clock.at(
+                now_us + channel.delay_us, self._arrive, trail, channel.cuts, frame, awaited
+            )
+            if channel.capture:
+                channel.capture.write(now_us, frame)
+            if crossing:
+                for watch in self.crossing_watchers:
+                    watch(crossing)
+
+    def _arrive(self, trail: Trail, cuts: int, frame: bytes, awaited: bool) -> None:
+        self.pending -= awaited
+        channel = trail[-1]
+        if cuts == channel.cuts:
+            port = channel.receiver_port
+            emissions = self.switches[channel.receiver].receive(port, frame, self.clock.now_us)
+            self.emit(channel.receiver, emissions, port, trail, awaited)
+
+    def _allow_circling(self, channel: Channel, trail: Trail) -> bool:
+        if len(set(trail)) == len(trail):
+            circle = tuple(crossed.sender for crossed in trail[trail.index(channel) :])
+            self.circles.append(Circle(self.clock.now_us, circle))
+        self._circling_crossings += 1
+        return self._circling_crossings <= STORM_LIMIT
+
+    def _happens(self, probability: float) -> bool:
+        return probability > 0 and self._chance.random() < probability
+
+    def _lay_channels(self, plan: Plan) -> None:
+        for wire in plan.wires:
+            edge, ends = wire.edge, (wire.source_end, wire.target_end)
+            delay_us = edge.delay_us + self.model.switch_us
+            for control in (True, False):
+                capture = None
+                if directory := plan.settings.pcap:
+                    path = capture_path(directory, edge, "control" if control else "data")
+                    self.captures.append(capture := PcapWriter(path))
+                near, far = (end.control_port if control else end.data_port for end in ends)
+                a, b = edge.source, edge.target
+                self.channels[a][near] = Channel(a, b, far, control, delay_us, capture)
+                self.channels[b][far] = Channel(b, a, near, control, delay_us, capture)

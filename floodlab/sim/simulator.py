@@ -1,0 +1,200 @@
+"""The simulated world, and the ways to look into it that only a simulator has."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from controller import registry
+from controller.addresses import Prefix
+from controller.config import MILLISECOND, RouterConfig
+from controller.events import Json, PortStatus, Request, SetCost, Start, Tables
+from controller.router import Router
+from controller.switch import UNTAGGED
+from floodlab.errors import InputError
+from floodlab.meter import Traffic
+from floodlab.plan import HOST_PORT, Plan
+from floodlab.sim import frames
+from floodlab.sim.controller import Controller
+from floodlab.sim.fabric import Channel, Crossing, Fabric
+from floodlab.sim.model import WARM_FROM, Model
+from floodlab.world import World
+
+
+class Receipt(NamedTuple):
+    """A controller has finished with a frame that held an LSA new to it."""
+
+    time_us: int
+    switch: str
+    frame: bytes
+
+
+class Simulator(World):
+    mode = "sim"
+    started_us = 0
+    quiet_us = 10 * MILLISECOND
+
+    def __init__(self, plan: Plan, model: Model | None = None) -> None:
+        self.plan = plan
+        self.fabric = Fabric(plan, model or Model())
+        self.clock = self.fabric.clock
+        self.switches = self.fabric.switches
+        self._cut_links: set[frozenset[str]] = set()
+        self._stopped_switches: set[str] = set()
+        self._boots: Counter[str] = Counter()
+        self.warm = self._starts_warm()
+        if self.warm:
+            self._start_warm()
+        else:
+            for switch, config in plan.configs.items():
+                self.start_controller(switch, config)
+
+    @property
+    def routers(self) -> dict[str, Router]:
+        """The running routers, by switch."""
+        return {name: controller.router for name, controller in self.fabric.controllers.items()}
+
+    def watch_frames(self, watch: Callable[[Crossing], object]) -> None:
+        """Be told of each frame that crosses a control channel, hellos included."""
+        self.fabric.crossing_watchers.append(watch)
+
+    def drop_frames(self, drops: Callable[[Crossing], object]) -> Callable[[], None]:
+        """Lose the control frames for which `drops` is true, until the result is called."""
+        self.fabric.filters.append(drops)
+        return lambda: self.fabric.filters.remove(drops)
+
+    def watch_handling(self, watch: Callable[[int, str, bytes], object]) -> None:
+        """Be told the time, the switch and the frame whenever a controller has handled one."""
+        self.fabric.handling_watchers.append(watch)
+
+    def watch_receipts(self, watch: Callable[[Receipt], object]) -> None:
+        def on_handled(time_us: int, switch: str, frame: bytes) -> None:
+            if self.show(switch, "status")["last_receipt_us"] == time_us:
+                watch(Receipt(time_us, switch, frame))
+
+        self.watch_handling(on_handled)
+
+    def watch_tables(self, watch: Callable[[str, Tables], object]) -> None:
+        """Be told of each change to a switch's tables, routes aside."""
+        self.fabric.table_watchers.append(watch)
+
+    def watch_hosts(self, watch: Callable[[str, bytes], object]) -> None:
+        """Be told the switch and the frame whenever a switch hands its host one."""
+        self.fabric.host_watchers.append(watch)
+
+    def inject(self, switch: str, frame: bytes, port: int = HOST_PORT) -> None:
+        """Let a frame come in now, from the switch's host or on another port."""
+        emissions = self.switches[switch].receive(port, frame, self.clock.now_us)
+        self.fabric.emit(switch, emissions, port)
+
+    def now_us(self) -> int:
+        return self.clock.now_us
+
+    def advance(self, duration_us: int) -> None:
+        self.clock.advance(duration_us)
+
+    def in_flight(self) -> bool:
+        return self.fabric.pending > 0
+
+    def set_link(self, a: str, b: str, up: bool) -> None:
+        if up:
+            self._cut_links.discard(frozenset((a, b)))
+        else:
+            self._cut_links.add(frozenset((a, b)))
+        self._update_link(a, b)
+
+    def set_loss(self, sender: str, receiver: str, percent: float) -> None:
+        for channel in self._channels(sender, receiver).values():
+            channel.loss = percent / 100
+
+    def set_duplication(self, sender: str, receiver: str, percent: float) -> None:
+        for channel in self._channels(sender, receiver).values():
+            channel.duplication = percent / 100 * channel.control
+
+    def stop_switch(self, switch: str) -> None:
+        self._stopped_switches.add(switch)
+        self.switches[switch].clear()
+        for far in self.plan.ends[switch]:
+            self._update_link(switch, far)
+
+    def start_switch(self, switch: str) -> None:
+        self._stopped_switches.remove(switch)
+        for far in self.plan.ends[switch]:
+            self._update_link(switch, far)
+
+    def stop_controller(self, switch: str) -> None:
+        self.fabric.controllers.pop(switch).alive = False
+
+    def start_controller(self, switch: str, config: RouterConfig) -> None:
+        # A new controller removes whatever it did not ask for.
+        self.switches[switch].clear()
+        self._boot(switch, config).post(Start(frozenset(self.switches[switch].ports_up)))
+
+    def tell(self, switch: str, event: SetCost | Request) -> None:
+        """It takes effect at once: an operator's order is not a message of the protocol."""
+        controller = self.fabric.controllers[switch]
+        while not controller.started:
+            self.advance(max(1, self.fabric.model.message_us))
+        controller.handle(event)
+
+    def show(self, switch: str, topic: str) -> Json:
+        controller = self.fabric.controllers[switch]
+        answer = controller.router.show(topic)
+        if topic == "status":
+            changed_us = max(answer["last_change_us"] or 0, controller.last_table_change_us)
+            return answer | {"last_change_us": changed_us}
+        return answer
+
+    def installed_routes(self, switch: str) -> Mapping[Prefix, frozenset[int]]:
+        return self.switches[switch].routed_ports()
+
+    def ping(self, pairs: Sequence[tuple[str, str]]) -> list[bool]:
+        return [self._echo(a, b, reply=False) and self._echo(b, a, reply=True) for a, b in pairs]
+
+    def traffic(self) -> Traffic:
+        return self.fabric.meter.total()
+
+    def close(self) -> None:
+        for capture in self.fabric.captures:
+            capture.flush()
+
+    def _starts_warm(self) -> bool:
+        scheme, start = self.plan.settings.scheme, self.fabric.model.start
+        able = registry.schemes()[scheme].warm_starts
+        if start == "warm" and not able:
+            raise InputError(f"{scheme} cannot start warm; leave out --start")
+        return start == "warm" or (start == "auto" and able and len(self.switches) >= WARM_FROM)
+
+    def _start_warm(self) -> None:
+        raise NotImplementedError
+
+    def _boot(self, switch: str, config: RouterConfig) -> Controller:
+        router = Router(config, self.plan.randomness(switch, self._boots[switch]))
+        self._boots[switch] += 1
+        controller = Controller(router, self.switches[switch], self.fabric)
+        self.fabric.controllers[switch] = controller
+        return controller
+
+    def _channels(self, sender: str, receiver: str) -> dict[int, Channel]:
+        end = self.plan.ends[sender][receiver]
+        return {p: self.fabric.channels[sender][p] for p in (end.data_port, end.control_port)}
+
+    def _update_link(self, a: str, b: str) -> None:
+        up = frozenset((a, b)) not in self._cut_links and self._stopped_switches.isdisjoint((a, b))
+        for near, far in ((a, b), (b, a)):
+            for port, channel in self._channels(near, far).items():
+                if channel.up == up:
+                    continue
+                channel.up = up
+                channel.cuts += 1
+                self.switches[near].ports_up ^= {port}
+                if controller := self.fabric.controllers.get(near):
+                    # The data port and the control port change together, in one message's time.
+                    controller.post(PortStatus(port, up), free=channel.control)
+
+    def _echo(self, a: str, b: str, *, reply: bool) -> bool:
+        near, far = self.plan.configs[a], self.plan.configs[b].host
+        frame = frames.echo_frame(near.mac, near.host.mac, near.host.address, far.address, reply)
+        return any(
+            switch == b and frames.read_header(got)[:3] == (far.mac, frames.IPV4, UNTAGGED)
+            for switch, got in self.fabric.walk(a, frame)
+        )

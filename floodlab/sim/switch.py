@@ -1,0 +1,216 @@
+"""A switch that interprets the flows and groups of `controller.switch` as OpenFlow 1.3 does."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from hashlib import blake2b
+
+from controller.addresses import Prefix
+from controller.config import SECOND
+from controller.events import Tables
+from controller.switch import (
+    UNTAGGED,
+    Action,
+    Bucket,
+    DecrementTtl,
+    Flow,
+    Group,
+    GroupKind,
+    Output,
+    OutputBack,
+    PopVlan,
+    PushVlan,
+    SetEthDst,
+    SetEthSrc,
+    SetVlan,
+    ToController,
+    ToGroup,
+)
+from floodlab.sim import frames
+
+#: In place of a port.
+CONTROLLER = -1
+ROUTES = "routes"
+
+#: A port, and the frame that leaves by it.
+Emission = tuple[int, bytes]
+
+
+class TableError(RuntimeError):
+    """A router asked for something that a real switch would refuse."""
+
+
+class _Section:
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self.groups = {group.id: group for group in tables.groups}
+
+    @cached_property
+    def _by_destination(self) -> dict[int, dict[int, list[Flow]]]:
+        """Flows by the mask and the address of the destination that they match."""
+        index: dict[int, dict[int, list[Flow]]] = {}
+        for flow in self.tables.flows:
+            prefix = flow.match.ip_dst or Prefix(0, 0)
+            index.setdefault(prefix.mask, {}).setdefault(prefix.address, []).append(flow)
+        return index
+
+    def matching(self, in_port: int, header: frames.Header) -> Iterator[Flow]:
+        for mask, flows in self._by_destination.items():
+            for flow in flows.get((header.ip_dst or 0) & mask, ()):
+                if frames.matches(flow.match, in_port, header):
+                    yield flow
+
+
+class Switch:
+    """Routes are fetched only when data or an observer needs them: most runs never do."""
+
+    def __init__(self, name: str, control_ports: Iterable[int], ports_up: Iterable[int]) -> None:
+        self.name = name
+        self.ports_up = set(ports_up)
+        self._control_ports = frozenset(control_ports)
+        self._sections: dict[str, _Section] = {}
+        self._fetch_routes: Callable[[], Tables] | None = None
+        self._matched: dict[tuple[int, bytes], Flow | None] = {}
+        #: For each metered flow, the time until which its allowance is spent.
+        self._spent_until_us: dict[Flow, float] = {}
+
+    def clear(self) -> None:
+        self._sections.clear()
+        self._matched.clear()
+        self._fetch_routes = None
+
+    def install(self, tables: Tables) -> bool:
+        """Say whether anything changed."""
+        old = self._sections.get(tables.section)
+        if (old.tables if old else Tables(tables.section)) == tables:
+            return False
+        self._sections[tables.section] = _Section(tables)
+        self._matched.clear()
+        return True
+
+    def routes_due(self, fetch: Callable[[], Tables]) -> None:
+        self._fetch_routes = fetch
+
+    def tables(self, section: str) -> Tables:
+        if section == ROUTES:
+            self._load_routes()
+        return self._sections[section].tables if section in self._sections else Tables(section)
+
+    def receive(self, in_port: int, frame: bytes, now_us: int | None = None) -> list[Emission]:
+        """Where a frame goes. Without a time, it passes meters and uses up nothing."""
+        if self._fetch_routes and in_port not in self._control_ports:
+            self._load_routes()
+        key = in_port, frames.header_bytes(frame)
+        try:
+            flow = self._matched[key]
+        except KeyError:
+            flow = self._lookup(in_port, frames.read_header(frame))
+            if in_port in self._control_ports:
+                self._matched[key] = flow
+        if flow is None or (flow.rate_limit is not None and not self._admit(flow, now_us)):
+            return []
+        return self.apply(flow.actions, in_port, frame)
+
+    def apply(self, actions: Iterable[Action], in_port: int | None, frame: bytes) -> list[Emission]:
+        emissions: list[Emission] = []
+        for action in actions:
+            if type(action) is Output:
+                if action.port != in_port:
+                    emissions.append((action.port, frame))
+            elif type(action) is ToController:
+                emissions.append((CONTROLLER, frame))
+            elif type(action) is ToGroup:
+                for bucket in self._chosen_buckets(self._group(action.group), frame):
+                    emissions += self.apply(bucket.actions, in_port, frame)
+            elif type(action) is OutputBack:
+                emissions.append((CONTROLLER if in_port is None else in_port, frame))
+            elif (changed := _rewrite(action, frame)) is not None:
+                frame = changed
+            else:
+                break
+        return emissions
+
+    def routed_ports(self) -> dict[Prefix, frozenset[int]]:
+        """The ports by which each prefix's untagged traffic may now leave."""
+        best: dict[Prefix, Flow] = {}
+        for flow in self.tables(ROUTES).flows:
+            match, prefix = flow.match, flow.match.ip_dst
+            if prefix is None or match.in_port is not None or match.vlan not in (None, UNTAGGED):
+                continue
+            if prefix not in best or flow.priority > best[prefix].priority:
+                best[prefix] = flow
+        # Flows often share one tuple of actions, whose identity is far cheaper than its hash.
+        distinct = {id(flow.actions): flow.actions for flow in best.values()}
+        ports = {key: frozenset(self._ports(actions)) for key, actions in distinct.items()}
+        return {prefix: ports[id(flow.actions)] for prefix, flow in best.items()}
+
+    def _ports(self, actions: Iterable[Action]) -> Iterator[int]:
+        for action in actions:
+            if type(action) is Output:
+                yield action.port
+            elif type(action) is ToGroup:
+                for bucket in self._live_buckets(self._group(action.group)):
+                    yield from self._ports(bucket.actions)
+
+    def _load_routes(self) -> None:
+        if fetch := self._fetch_routes:
+            self._fetch_routes = None
+            self._sections[ROUTES] = _Section(fetch())
+
+    def _lookup(self, in_port: int, header: frames.Header) -> Flow | None:
+        control = in_port in self._control_ports
+        sections = [s for name, s in self._sections.items() if not (control and name == ROUTES)]
+        found = (flow for section in sections for flow in section.matching(in_port, header))
+        return max(found, key=lambda flow: flow.priority, default=None)
+
+    def _admit(self, flow: Flow, now_us: int | None) -> bool:
+        """A token bucket that holds one second's frames."""
+        if now_us is None or not flow.rate_limit:
+            return now_us is None
+        spent_us = max(self._spent_until_us.get(flow, 0), now_us) + SECOND / flow.rate_limit
+        if spent_us > now_us + SECOND + 1:
+            return False
+        self._spent_until_us[flow] = spent_us
+        return True
+
+    def _group(self, group_id: int) -> Group:
+        for section in self._sections.values():
+            if group_id in section.groups:
+                return section.groups[group_id]
+        if self._fetch_routes:
+            self._load_routes()
+            return self._group(group_id)
+        raise TableError(f"{self.name} sends a frame to group {group_id}, which it does not have")
+
+    def _live_buckets(self, group: Group) -> tuple[Bucket, ...]:
+        if group.kind is GroupKind.ALL:
+            return group.buckets
+        live = tuple(
+            bucket
+            for bucket in group.buckets
+            if bucket.watch_port is None or bucket.watch_port in self.ports_up
+        )
+        return live[:1] if group.kind is GroupKind.FAST_FAILOVER else live
+
+    def _chosen_buckets(self, group: Group, frame: bytes) -> tuple[Bucket, ...]:
+        live = self._live_buckets(group)
+        if group.kind is not GroupKind.SELECT or len(live) < 2:
+            return live
+        digest = blake2b(self.name.encode() + frames.header_bytes(frame), digest_size=4).digest()
+        return (live[int.from_bytes(digest) % len(live)],)
+
+
+def _rewrite(action: Action, frame: bytes) -> bytes | None:
+    match action:
+        case DecrementTtl():
+            return frames.decrement_ttl(frame)
+        case SetEthSrc(mac):
+            return frame[:6] + mac.to_bytes(6) + frame[12:]
+        case SetEthDst(mac):
+            return mac.to_bytes(6) + frame[6:]
+        case PushVlan(vlan):
+            return frames.push_vlan(frame, vlan)
+        case SetVlan(vlan):
+            return frames.push_vlan(frames.pop_vlan(frame), vlan)
+        case PopVlan():
+            return frames.pop_vlan(frame)
+    raise TableError(f"unknown action {action}")
