@@ -26,6 +26,11 @@ class Timers:
     origination_hold_us: tuple[int, int]
     #: The same between two route computations.
     spf_hold_us: tuple[int, int]
+    #: How long an acknowledgement waits for others to share its packet.
+    ack_delay_us: int = 20 * MILLISECOND
+    #: After a burst of this many updates to a neighbour, one goes each `pacing_us`.
+    pacing_burst: int = 16
+    pacing_us: int = 25 * MILLISECOND
 
 
 TIMER_PROFILES = {
@@ -83,6 +88,28 @@ class Option(Generic[T]):
     def read(self, options: Mapping[str, Any]) -> T:
         value: T = options.get(self.name, self.default)
         return value
+
+
+def one_of(*choices: str) -> Callable[[str], str]:
+    """A parser for an `Option`."""
+
+    def parse(text: str) -> str:
+        if text not in choices:
+            raise ValueError(f"{text!r} is not one of {', '.join(choices)}")
+        return text
+
+    return parse
+
+
+def whole_number(least: int, most: int) -> Callable[[str], int]:
+    """A parser for an `Option`."""
+
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and len(text) < 20 and least <= int(text) <= most):
+            raise ValueError(f"{text!r} is not a whole number from {least} to {most}")
+        return int(text)
+
+    return parse
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What the switch does with frames that no plug-in claims."""

@@ -1,0 +1,92 @@
+"""The link-state database (RFC 2328, 12.2)."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from controller.clock import Clock
+from controller.config import SECOND
+from controller.wire.errors import Malformed
+from controller.wire.lsa import (
+    MAX_AGE,
+    ROUTER_INFORMATION,
+    ROUTER_LSA,
+    Lsa,
+    LsaHeader,
+    LsaKey,
+    opaque_key,
+)
+from controller.wire.tlv import decode_tlvs
+
+#: costs[a][b] is what a advertises for its link to b. A link counts only if b advertises it too.
+Costs = Mapping[int, Mapping[int, int]]
+
+
+class Entry(NamedTuple):
+    lsa: Lsa
+    installed_us: int
+
+    @property
+    def expires_us(self) -> int:
+        return self.installed_us + (MAX_AGE - self.lsa.header.age) * SECOND
+
+
+class Database:
+    """Storage only: `Core.install` is the way in."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self.entries: dict[LsaKey, Entry] = {}
+        #: From the router-LSAs that are not flushed.
+        self.costs: dict[int, Mapping[int, int]] = {}
+        #: False stops the ages, for a scheme that has its own way to forget.
+        self.ages = True
+
+    def get(self, key: LsaKey) -> Lsa | None:
+        """The instance held, even if it is flushed."""
+        entry = self.entries.get(key)
+        return entry.lsa if entry else None
+
+    def live(self, key: LsaKey) -> Lsa | None:
+        lsa = self.get(key)
+        return None if lsa is None or lsa.flushed else lsa
+
+    def __iter__(self) -> Iterator[Lsa]:
+        return (entry.lsa for entry in self.entries.values())
+
+    def header(self, key: LsaKey) -> LsaHeader | None:
+        """With the age that it has now."""
+        entry = self.entries.get(key)
+        if entry is None:
+            return None
+        header = entry.lsa.header
+        held_s = (self._clock.now_us - entry.installed_us) // SECOND
+        if held_s and self.ages:
+            return LsaHeader(min(header.age + held_s, MAX_AGE), *header[1:])
+        return header
+
+    def outgoing(self, lsa: Lsa) -> Lsa:
+        """As it goes onto a link: older by its time here, and by a second for the link."""
+        header = self.header(lsa.key) if self.get(lsa.key) is lsa else None
+        return lsa.aged((header or lsa.header).age + self.ages)
+
+    def information(self, router_id: int) -> dict[int, bytes]:
+        """The TLVs of a router's Router Information LSA (RFC 7770)."""
+        lsa = self.live(opaque_key(ROUTER_INFORMATION, 0, router_id))
+        try:
+            return dict(decode_tlvs(lsa.body)) if lsa else {}
+        except Malformed:
+            return {}
+
+    def put(self, lsa: Lsa) -> Entry:
+        entry = self.entries[lsa.key] = Entry(lsa, self._clock.now_us)
+        if lsa.key.type == ROUTER_LSA:
+            if lsa.flushed:
+                self.costs.pop(lsa.key.origin, None)
+            else:
+                self.costs[lsa.key.origin] = lsa.router.costs
+        return entry
+
+    def remove(self, key: LsaKey) -> None:
+        del self.entries[key]
+        if key.type == ROUTER_LSA:
+            self.costs.pop(key.origin, None)

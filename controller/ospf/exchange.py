@@ -1,0 +1,215 @@
+"""Database exchange with one neighbour (RFC 2328, 10.6 to 10.9; RFC 4811)."""
+
+from __future__ import annotations
+
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from controller.clock import Timer
+from controller.ospf.states import State
+from controller.wire.errors import Malformed
+from controller.wire.lsa import (
+    HEADER_BYTES,
+    LINK_OPAQUE_LSA,
+    OPTION_E,
+    OPTION_LLS,
+    OPTION_OPAQUE,
+    LsaHeader,
+    LsaKey,
+    compare,
+    header_defect,
+)
+from controller.wire.packets import (
+    DD_INIT,
+    DD_MASTER,
+    DD_MORE,
+    DD_RESYNC,
+    LLS_RESYNC,
+    Description,
+    LsRequest,
+)
+
+if TYPE_CHECKING:
+    from controller.core import Core
+    from controller.ospf.neighbor import Neighbor
+
+_OPENING = DD_INIT | DD_MORE | DD_MASTER
+#: The fixed part of a description, and the longest signalling block.
+_DESCRIPTION_OVERHEAD = 8 + 52
+
+
+class Exchange:
+    def __init__(self, core: Core, neighbor: Neighbor) -> None:
+        self._core = core
+        self._neighbor = neighbor
+        #: What the neighbour has that we lack.
+        self.requests: dict[LsaKey, LsaHeader] = {}
+        self._asked: set[LsaKey] = set()
+        self._summary: list[LsaKey] = []
+        self._master = True
+        self._sequence = int(core.rng.random() * 2**31)
+        self._last_sent: Description | None = None
+        self._last_received: tuple[int, int, int] | None = None
+        self._description_timer = Timer(core.clock, self._repeat_description)
+        self._request_timer = Timer(core.clock, self._send_requests)
+
+    def clear(self) -> None:
+        self.requests.clear()
+        self._asked.clear()
+        self._summary.clear()
+        self._last_sent = self._last_received = None
+        self._description_timer.cancel()
+        self._request_timer.cancel()
+
+    def start(self) -> None:
+        self._master = True
+        self._sequence = (self._sequence + 1) & 0xFFFFFFFF
+        self._describe(_OPENING, ())
+
+    def restart(self) -> None:
+        """SeqNumberMismatch or BadLSReq."""
+        self._core.counters["exchange_restarts"] += 1
+        self._neighbor.enter(State.EXSTART)
+
+    def on_description(self, packet: Description) -> None:
+        neighbor = self._neighbor
+        if packet.mtu > neighbor.link.config.mtu:
+            raise Malformed("MTU mismatch")
+        neighbor.on_two_way()
+        identity = packet.flags, packet.options, packet.sequence
+        if identity == self._last_received:
+            if not self._master:
+                self._repeat_description()
+            return
+
+        resync = bool(packet.flags & DD_RESYNC)
+        if neighbor.state > State.EXSTART and not self._is_next(packet):
+            if packet.flags == _OPENING | DD_RESYNC and neighbor.adjacent and self._may_resync():
+                neighbor.enter(State.EXSTART, stay_adjacent=True)
+            else:
+                self.restart()
+        elif neighbor.adjacent and not resync and packet.flags & DD_INIT:
+            # We asked to resynchronise, but the neighbour has dropped the adjacency.
+            self.restart()
+        # After a restart the same packet may open the next exchange, which saves a timeout.
+        if neighbor.state == State.EXSTART and (
+            resync != neighbor.adjacent or not self._negotiate(packet)
+        ):
+            return
+        self._last_received = identity
+        self._accept(packet)
+
+    def on_request(self, packet: LsRequest) -> None:
+        if self._neighbor.state < State.EXCHANGE:
+            return
+        lsas = [lsa for key in packet.keys if (lsa := self._core.database.get(key))]
+        if len(lsas) < len(packet.keys):
+            self.restart()
+        else:
+            self._core.transport.send_lsas(lsas, self._neighbor.link)
+
+    def on_installed(self, header: LsaHeader) -> None:
+        """13.3, step 1b: an LSA from anywhere may satisfy a request."""
+        wanted = self.requests.get(header.key)
+        if wanted is not None and compare(header, wanted) >= 0:
+            self.give_up(header.key)
+
+    def give_up(self, key: LsaKey) -> None:
+        if self.requests.pop(key, None):
+            self._asked.discard(key)
+            if not self._asked:
+                self._request_timer.start(0)
+
+    def _may_resync(self) -> bool:
+        return bool((self._core.scheme.hello_flags(self._neighbor) or 0) & LLS_RESYNC)
+
+    def _is_next(self, packet: Description) -> bool:
+        expected = self._sequence if self._master else (self._sequence + 1) & 0xFFFFFFFF
+        return (
+            self._neighbor.state == State.EXCHANGE
+            and packet.flags & (DD_INIT | DD_MASTER) == (0 if self._master else DD_MASTER)
+            and bool(packet.flags & DD_RESYNC) == self._neighbor.adjacent
+            and packet.options == self._neighbor.options
+            and packet.sequence == expected
+        )
+
+    def _negotiate(self, packet: Description) -> bool:
+        core, neighbor = self._core, self._neighbor
+        flags = packet.flags & _OPENING
+        if neighbor.router_id > core.router_id:
+            if flags != _OPENING or packet.headers:
+                return False
+            self._master = False
+            self._description_timer.cancel()
+        elif flags & (DD_INIT | DD_MASTER) or packet.sequence != self._sequence:
+            return False
+        neighbor.options = packet.options
+        neighbor.enter(State.EXCHANGE)
+        for lsa in core.database:
+            if lsa.flushed:
+                neighbor.outbox.add(lsa)
+            elif neighbor.outbox.understands(lsa.key):
+                self._summary.append(lsa.key)
+        return True
+
+    def _accept(self, packet: Description) -> None:
+        for header in packet.headers:
+            if defect := header_defect(header):
+                self._core.drop(defect)
+            elif header.key.type != LINK_OPAQUE_LSA:
+                ours = self._core.database.header(header.key)
+                if ours is None or compare(header, ours) > 0:
+                    self.requests[header.key] = header
+
+        if self._master:
+            self._sequence = (self._sequence + 1) & 0xFFFFFFFF
+            done = self._all_described() and not packet.flags & DD_MORE
+            if not done:
+                self._describe_more()
+        else:
+            self._sequence = packet.sequence
+            self._describe_more()
+            done = self._all_described() and not packet.flags & DD_MORE
+        if done:
+            self._description_timer.cancel()
+            self._neighbor.enter(State.LOADING)
+        if not self._asked:
+            self._send_requests()
+
+    def _all_described(self) -> bool:
+        return self._last_sent is not None and not self._last_sent.flags & DD_MORE
+
+    def _describe_more(self) -> None:
+        room = self._core.transport.room(self._neighbor.link) - _DESCRIPTION_OVERHEAD
+        count = room // HEADER_BYTES
+        keys, self._summary = self._summary[:count], self._summary[count:]
+        headers = tuple(filter(None, map(self._core.database.header, keys)))
+        self._describe(DD_MASTER * self._master | DD_MORE * bool(self._summary), headers)
+
+    def _describe(self, flags: int, headers: tuple[LsaHeader, ...]) -> None:
+        neighbor = self._neighbor
+        options = OPTION_E | OPTION_OPAQUE | OPTION_LLS * self._may_resync()
+        flags |= DD_RESYNC * neighbor.adjacent
+        mtu = neighbor.link.config.mtu
+        self._last_sent = Description(mtu, options, flags, self._sequence, headers)
+        self._repeat_description()
+
+    def _repeat_description(self) -> None:
+        if self._last_sent is None:
+            return
+        lls_flags = LLS_RESYNC if self._last_sent.options & OPTION_LLS else None
+        self._core.transport.send(self._last_sent, self._neighbor.link, lls_flags)
+        if self._master:
+            self._description_timer.start(self._core.config.timers.retransmit_us)
+
+    def _send_requests(self) -> None:
+        core, neighbor = self._core, self._neighbor
+        if self.requests:
+            count = core.transport.room(neighbor.link) // LsRequest.ITEM.size
+            keys = tuple(islice(self.requests, count))
+            self._asked = set(keys)
+            core.transport.send(LsRequest(keys), neighbor.link)
+            self._request_timer.start(core.config.timers.retransmit_us)
+        elif neighbor.state == State.LOADING:
+            self._request_timer.cancel()
+            neighbor.enter(State.FULL)

@@ -1,0 +1,8 @@
+"""The peer's error, as opposed to a bug of ours."""
+
+
+class Malformed(ValueError):
+    """Received bytes cannot be used.
+
+    Drops are counted by the message, so it is a fixed phrase and never quotes the packet.
+    """
