@@ -41,6 +41,7 @@ class Simulator(World):
         self._cut_links: set[frozenset[str]] = set()
         self._stopped_switches: set[str] = set()
         self._boots: Counter[str] = Counter()
+        self._mending_watchers: list[Callable[[str, str], object]] = []
         self.warm = self._starts_warm()
         if self.warm:
             self._start_warm()
@@ -76,6 +77,10 @@ class Simulator(World):
     def watch_tables(self, watch: Callable[[str, Tables], object]) -> None:
         """Be told of each change to a switch's tables, routes aside."""
         self.fabric.table_watchers.append(watch)
+
+    def watch_mending(self, watch: Callable[[str, str], object]) -> None:
+        """Be told the ends of each link that comes up."""
+        self._mending_watchers.append(watch)
 
     def watch_hosts(self, watch: Callable[[str, bytes], object]) -> None:
         """Be told the switch and the frame whenever a switch hands its host one."""
@@ -190,6 +195,8 @@ class Simulator(World):
                 if controller := self.fabric.controllers.get(near):
                     # The data port and the control port change together, in one message's time.
                     controller.post(PortStatus(port, up), free=channel.control)
+        for watch in self._mending_watchers if up else ():
+            watch(a, b)
 
     def _echo(self, a: str, b: str, *, reply: bool) -> bool:
         near, far = self.plan.configs[a], self.plan.configs[b].host

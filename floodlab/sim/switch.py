@@ -95,6 +95,10 @@ class Switch:
             self._load_routes()
         return self._sections[section].tables if section in self._sections else Tables(section)
 
+    def flows_beside_routes(self) -> list[Flow]:
+        sections = (section for name, section in self._sections.items() if name != ROUTES)
+        return [flow for section in sections for flow in section.tables.flows]
+
     def receive(self, in_port: int, frame: bytes, now_us: int | None = None) -> list[Emission]:
         """Where a frame goes. Without a time, it passes meters and uses up nothing."""
         if self._fetch_routes and in_port not in self._control_ports:

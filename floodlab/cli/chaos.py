@@ -1,0 +1,105 @@
+"""Inject random faults, heal them, and check the network."""
+
+import shlex
+import sys
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+
+from rich.console import Console
+from rich.progress import track
+
+from controller.events import Json
+from floodlab.chaos.campaign import campaign, shrink
+from floodlab.chaos.faults import kinds
+from floodlab.cli import _options
+from floodlab.cli._output import print_json
+from floodlab.errors import InputError
+from floodlab.plan import Plan
+from floodlab.session import FORMAT
+from floodlab.sim import Model
+from floodlab.text import counted, printable
+from topologies import load
+
+
+def configure(parser: ArgumentParser) -> None:
+    _options.add_topology(parser)
+    _options.add_settings(parser)
+    _options.add_model(parser)
+    parser.add_argument("--runs", type=int, default=1, metavar="N", help="seeds, from --seed on")
+    parser.add_argument("--faults", metavar="A,B", help=f"only these of: {', '.join(kinds())}")
+    parser.add_argument("--keep-going", action="store_true", help="go on after a failure")
+    parser.add_argument(
+        "--no-shrink", action="store_true", help="print failures as they were drawn"
+    )
+    parser.add_argument("--live", action="store_true", help="play each scenario in the lab too")
+
+
+def run(arguments: Namespace) -> int:
+    if not 1 <= arguments.runs <= sys.maxsize:
+        raise InputError("--runs must be at least 1")
+    settings, model = _options.read_settings(arguments), _options.read_model(arguments)
+    topology = load(arguments.topology)
+    seeds = track(
+        range(settings.seed, settings.seed + arguments.runs),
+        "Seeds",
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=False,
+        disable=arguments.live or not sys.stderr.isatty(),
+    )
+    only = arguments.faults.split(",") if arguments.faults else None
+    runs, commands, failures = 0, 0, []
+    for plan, trial in campaign(topology, settings, seeds, model, only):
+        runs += 1
+        commands += len(trial.scenario)
+        if trial.problem:
+            trial = trial if arguments.no_shrink else shrink(plan, trial, model)
+            failures.append(_failure(arguments, plan, "sim", trial.problem, trial.scenario))
+        elif arguments.live and (problem := _play_live(plan, [*trial.scenario, "pingall"])):
+            failures.append(_failure(arguments, plan, "run", problem, [*trial.scenario, "pingall"]))
+        if failures and not arguments.keep_going:
+            break
+    if arguments.json:
+        mode = "lab" if arguments.live else "sim"
+        print_json(
+            {"format": FORMAT, "mode": mode, "topology": topology.name, "scheme": settings.scheme}
+            | {"seed": settings.seed, "ok": not failures, "runs": runs, "failures": failures}
+        )
+    else:
+        for failure in failures:
+            print(printable(_as_scenario(failure)), end="\n\n")
+        print(
+            printable(
+                f"# {settings.scheme} on {topology.name}: {runs - len(failures):,} of "
+                f"{counted(runs, 'seed')} passed ({counted(commands, 'command')})."
+            )
+        )
+    return int(bool(failures))
+
+
+def _play_live(plan: Plan, scenario: list[str]) -> str | None:
+    raise NotImplementedError
+
+
+def _failure(
+    arguments: Namespace, plan: Plan, program: str, problem: str | None, scenario: list[str]
+) -> dict[str, Json]:
+    settings = plan.settings
+    flags: dict[str, object] = {"scheme": settings.scheme, "seed": settings.seed}
+    flags |= _options.plugin_options(arguments)
+    if settings.timers != "fast":
+        flags["timers"] = settings.timers
+    if settings.refresh_s:
+        flags["refresh"] = settings.refresh_s
+    if program == "sim":
+        chosen, usual = asdict(_options.read_model(arguments)), asdict(Model())
+        flags |= {k.replace("_", "-"): value for k, value in chosen.items() if value != usual[k]}
+    words = [word for name, value in flags.items() for word in (f"--{name}", str(value))]
+    replay = shlex.join(["floodlab", program, arguments.topology, *words, "--scenario", "FILE"])
+    return {"seed": settings.seed, "problem": problem, "replay": replay, "scenario": scenario}
+
+
+def _as_scenario(failure: dict[str, Json]) -> str:
+    """All but the commands is a comment, so that the output can be saved and run as it is."""
+    notes = f"Seed {failure['seed']} failed. {failure['problem']}\nReplay: {failure['replay']}"
+    return "\n".join([*(f"# {line}" for line in notes.split("\n")), *failure["scenario"]])

@@ -1,0 +1,35 @@
+"""`watch`, which makes `check` judge every instant and not only the present one."""
+
+from dataclasses import dataclass, field
+
+from controller.config import MILLISECOND
+from floodlab.discovery import gather
+from floodlab.language import Command, Outcome
+from floodlab.session import Session
+from floodlab.world import World
+
+
+@dataclass
+class Violations:
+    watching: bool = False
+    #: When each problem was first seen, in milliseconds.
+    first_seen_ms: dict[str, float] = field(default_factory=dict)
+
+
+def watch(session: Session[World]) -> Outcome | None:
+    """From now on, make `check` fail after any passing cycle in the tables. Simulator only."""
+    if session.world.mode != "sim":
+        return Outcome(text="Only the simulator can see every instant; nothing is watched.")
+    violations = session.state(Violations)
+
+    def report(problem: str) -> None:
+        violations.first_seen_ms.setdefault(problem, session.world.now_us() / MILLISECOND)
+
+    if not violations.watching:
+        violations.watching = True
+        for invariant in gather("floodlab.chaos.plugins", "INVARIANTS"):
+            invariant(session, report)
+    return None
+
+
+COMMANDS = (Command("watch", (), watch),)
