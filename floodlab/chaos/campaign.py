@@ -51,5 +51,6 @@ def shrink(plan: Plan, failed: Trial, model: Model | None = None) -> Trial:
 def _join_waits(lines: Iterable[str]) -> list[str]:
     joined: list[str] = []
     for waiting, run in groupby(lines, key=lambda line: line.startswith("wait ")):
-        joined += wait(sum(round(float(line[5:]) * SECOND) for line in run)) if waiting else run
+        alike = list(run)
+        joined += wait(round(sum(float(line[5:]) for line in alike) * SECOND)) if waiting else alike
     return joined

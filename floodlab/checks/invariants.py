@@ -14,4 +14,5 @@ def problems(session: Session[World]) -> Iterator[str]:
         yield f"at {time_ms:,.3f} ms {problem}"
     if isinstance(session.world, Simulator):
         for time_us, switches in session.world.fabric.circles[:1]:
-            yield f"at {time_us / MILLISECOND:,.3f} ms a frame circled through {', '.join(switches)}"
+            circle = ", ".join(switches)
+            yield f"at {time_us / MILLISECOND:,.3f} ms a frame circled through {circle}"

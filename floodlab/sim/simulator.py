@@ -10,6 +10,7 @@ from controller.config import MILLISECOND, RouterConfig
 from controller.events import Json, PortStatus, Request, SetCost, Start, Tables
 from controller.router import Router
 from controller.switch import UNTAGGED
+from controller.warm import warm_start
 from floodlab.errors import InputError
 from floodlab.meter import Traffic
 from floodlab.plan import HOST_PORT, Plan
@@ -17,6 +18,7 @@ from floodlab.sim import frames
 from floodlab.sim.controller import Controller
 from floodlab.sim.fabric import Channel, Crossing, Fabric
 from floodlab.sim.model import WARM_FROM, Model
+from floodlab.truth import Truth
 from floodlab.world import World
 
 
@@ -69,7 +71,7 @@ class Simulator(World):
 
     def watch_receipts(self, watch: Callable[[Receipt], object]) -> None:
         def on_handled(time_us: int, switch: str, frame: bytes) -> None:
-            if self.show(switch, "status")["last_receipt_us"] == time_us:
+            if self.fabric.controllers[switch].router.core.last_receipt_us == time_us:
                 watch(Receipt(time_us, switch, frame))
 
         self.watch_handling(on_handled)
@@ -170,7 +172,19 @@ class Simulator(World):
         return start == "warm" or (start == "auto" and able and len(self.switches) >= WARM_FROM)
 
     def _start_warm(self) -> None:
-        raise NotImplementedError
+        configs, ends = self.plan.configs, self.plan.ends
+        for part in Truth(self.plan).parts():
+            controllers = [self._boot(switch, configs[switch]) for switch in part]
+            members = [
+                (
+                    controller.router,
+                    {end.data_port: configs[far] for far, end in ends[near].items()},
+                )
+                for controller, near in zip(controllers, part, strict=True)
+            ]
+            for controller, outputs in zip(controllers, warm_start(members, 0), strict=True):
+                controller.started = True
+                controller.carry_out(outputs)
 
     def _boot(self, switch: str, config: RouterConfig) -> Controller:
         router = Router(config, self.plan.randomness(switch, self._boots[switch]))
