@@ -30,7 +30,8 @@ class Controller:
         self._queue_end_us = 0
         #: All the time spent on sending. What was queued meanwhile ends that much later.
         self._sending_us = 0
-        self._alarm_us: int | None = None
+        #: The alarms that are set, the earliest last. One stays until its tick has had its turn.
+        self._alarms_us: list[int] = []
 
     def post(self, event: Event, awaited: bool = True, *, free: bool = False) -> None:
         """Queue a message. The network is not quiet while an awaited one waits."""
@@ -51,10 +52,15 @@ class Controller:
         else:
             for output in outputs:
                 self._take_effect(output)
-        deadline_us = self.router.next_deadline()
-        if deadline_us is not None and (self._alarm_us is None or deadline_us < self._alarm_us):
-            self._alarm_us = deadline_us
-            self._clock.at(max(deadline_us, self._clock.now_us), self._ring, deadline_us)
+        self._set_alarm()
+
+    def _set_alarm(self) -> None:
+        deadline_us, alarms_us = self.router.next_deadline(), self._alarms_us
+        if deadline_us is not None:
+            deadline_us = max(deadline_us, self._clock.now_us)
+            if not alarms_us or deadline_us < alarms_us[-1]:
+                alarms_us.append(deadline_us)
+                self._clock.at(deadline_us, self._ring)
 
     def _enqueue(self, event: Event, awaited: bool, cost_us: int) -> None:
         self._queue_end_us = max(self._queue_end_us, self._clock.now_us) + cost_us
@@ -69,15 +75,17 @@ class Controller:
         if not self.alive:
             return
         if event is _TICK:
-            self._alarm_us = None
+            self._alarms_us.pop()
             deadline_us = self.router.next_deadline()
             if deadline_us is None or deadline_us > self._clock.now_us:
-                self.carry_out([])
+                self._set_alarm()
                 return
         self.handle(event)
 
-    def _ring(self, deadline_us: int) -> None:
-        if deadline_us == self._alarm_us:
+    def _ring(self) -> None:
+        if self._queue_end_us < self._clock.now_us:
+            self._finish(_TICK, False, self._sending_us)
+        else:
             self._enqueue(_TICK, False, 0)
 
     def _pace(self, outputs: list[RouterOutput]) -> None:

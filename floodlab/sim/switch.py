@@ -142,18 +142,23 @@ class Switch:
                 continue
             if prefix not in best or flow.priority > best[prefix].priority:
                 best[prefix] = flow
-        # Flows often share one tuple of actions, whose identity is far cheaper than its hash.
-        distinct = {id(flow.actions): flow.actions for flow in best.values()}
-        ports = {key: frozenset(self._ports(actions)) for key, actions in distinct.items()}
-        return {prefix: ports[id(flow.actions)] for prefix, flow in best.items()}
+        known: dict[int, frozenset[int]] = {}
+        return {prefix: self._ports(flow.actions, known) for prefix, flow in best.items()}
 
-    def _ports(self, actions: Iterable[Action]) -> Iterator[int]:
+    def _ports(self, actions: Iterable[Action], known: dict[int, frozenset[int]]) -> frozenset[int]:
+        """`known` remembers each group's ports."""
+        ports: frozenset[int] = frozenset()
         for action in actions:
             if type(action) is Output:
-                yield action.port
+                ports |= {action.port}
             elif type(action) is ToGroup:
-                for bucket in self._live_buckets(self._group(action.group)):
-                    yield from self._ports(bucket.actions)
+                if action.group not in known:
+                    buckets = self._live_buckets(self._group(action.group))
+                    known[action.group] = frozenset(
+                        port for bucket in buckets for port in self._ports(bucket.actions, known)
+                    )
+                ports = ports | known[action.group] if ports else known[action.group]
+        return ports
 
     def _load_routes(self) -> None:
         if fetch := self._fetch_routes:
