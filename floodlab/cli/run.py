@@ -1,0 +1,102 @@
+"""Run a network on real switches, and show the Mininet prompt."""
+
+import json
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from typing import TYPE_CHECKING, TextIO
+
+from controller.events import Json
+from floodlab.cli._options import add_run_options, read_settings
+from floodlab.cli._output import complain, print_json, print_step
+from floodlab.errors import InputError
+from floodlab.lab.launch import plan_lab
+from floodlab.lab.options import LabOptions
+from floodlab.lab.seal import sealed
+from floodlab.language import EXIT_WORDS, first_word
+from floodlab.plan import Plan
+from floodlab.scenario import decode, read_scenario
+from floodlab.text import printable
+
+if TYPE_CHECKING:
+    from floodlab.lab.session import LabSession
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_run_options(parser)
+    group = parser.add_argument_group("the lab")
+    group.add_argument(
+        "--control",
+        choices=("outofband", "inband"),
+        help="link-state packets use channels of their own (the default), or the data links",
+    )
+    group.add_argument(
+        "--stream",
+        action="store_true",
+        help="print a line of JSON when ready and after each command, for a driving program",
+    )
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.json and arguments.stream:
+        raise InputError("choose one of --json and --stream")
+    options = LabOptions(inband=arguments.control == "inband")
+    plan = plan_lab(arguments.topology, read_settings(arguments), options)
+    # Only now is Mininet known to be there.
+    from floodlab.lab.shell import shell_words
+
+    scenario = None
+    if arguments.scenario:
+        scenario = read_scenario(arguments.scenario, plan, shell_words(plan))
+    document, status = sealed(lambda: _run_inside(plan, options, scenario, arguments))
+    if arguments.json:
+        print_json(document)
+    return status
+
+
+def _run_inside(
+    plan: Plan, options: LabOptions, scenario: list[str] | None, arguments: Namespace
+) -> tuple[Json, int]:
+    from floodlab.lab import prompt
+    from floodlab.lab.session import LabSession
+    from floodlab.lab.world import Lab
+
+    interactive = scenario is None and sys.stdin.isatty()
+    stream = os.fdopen(os.dup(1), "w") if arguments.stream else None
+    if arguments.json or stream:
+        # No program in the lab can then spoil the JSON.
+        os.dup2(2, 1)
+    quiet = bool(arguments.json or stream) and not interactive
+    with prompt.progress_shown(len(plan.switches)) as progress:
+        lab = Lab(plan, options, progress)
+        session = LabSession(lab, echo=None if quiet else sys.stdout, keyboard=interactive)
+        session.start(lambda settled, _: progress("Converging", settled))
+    with session:
+        print(prompt.greeting(session, interactive), flush=True)
+        _stream(stream, session.document())
+        lines = prompt.typed_lines(session) if interactive else map(decode, sys.stdin.buffer)
+        for line in lines if scenario is None else scenario:
+            if first_word(line) in EXIT_WORDS:
+                break
+            if scenario and not quiet:
+                print(printable(f"> {line}"), flush=True)
+            try:
+                _carry_out(session, line, quiet, stream)
+            except KeyboardInterrupt:
+                if not interactive:
+                    raise
+                with suppress(KeyboardInterrupt):
+                    complain("\nInterrupt")
+    return session.document(), session.exit_status(forgive_mistakes=interactive)
+
+
+def _carry_out(session: "LabSession", line: str, quiet: bool, stream: TextIO | None) -> None:
+    step = session.execute(line)
+    print_step(step, as_json=quiet)
+    _stream(stream, {"command": step.command, "ok": step.ok, "result": step.result})
+
+
+def _stream(stream: TextIO | None, record: Json) -> None:
+    if stream:
+        print(json.dumps(record), file=stream, flush=True)

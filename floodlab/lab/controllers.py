@@ -1,0 +1,156 @@
+"""Controller processes.
+
+Importing os-ken takes half a second and 45 MB. So one process, the nursery, imports it, and each
+controller is a fork of that process which enters its switch's network namespace.
+"""
+
+import gc
+import os
+import select
+import signal
+import socket
+import sys
+import traceback
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.metadata import version
+from itertools import count
+from pathlib import Path
+from random import Random
+from typing import NoReturn
+
+from controller import registry
+from controller.config import RouterConfig
+from controller.events import Json, Request, SetCost
+from controller.router import Router
+from floodlab.errors import MachineError
+from floodlab.lab import linux
+from switchapp.channel import Channel
+
+_ANSWER_TIMEOUT_S = 60
+
+
+class Controller:
+    """The launcher's handle on one controller."""
+
+    def __init__(self, switch: str, pid: int, channel: Channel) -> None:
+        self.switch = switch
+        self.pid = pid
+        self._process = os.pidfd_open(pid)
+        self._channel = channel
+        self._questions = count()
+
+    def tell(self, event: SetCost | Request) -> None:
+        try:
+            self._channel.send(event)
+        except OSError as error:
+            raise self._silent(error) from error
+
+    def show(self, topic: str) -> Json:
+        asked = next(self._questions)
+        try:
+            self._channel.send((asked, topic))
+            answered = None
+            # An interrupted question leaves its answer behind.
+            while answered != asked:
+                answered, answer = self._channel.receive()
+        except (OSError, EOFError) as error:
+            raise self._silent(error) from error
+        if isinstance(answer, Exception):
+            raise answer
+        return answer
+
+    def kill(self) -> None:
+        with suppress(ProcessLookupError):
+            signal.pidfd_send_signal(self._process, signal.SIGKILL)
+        ended = select.poll()
+        ended.register(self._process, select.POLLIN)
+        ended.poll()
+        os.close(self._process)
+        self._channel.socket.close()
+
+    def _silent(self, error: Exception) -> MachineError:
+        fate = "does not answer" if isinstance(error, TimeoutError) else "has died"
+        return MachineError(
+            f"the controller of {self.switch} {fate}; "
+            f"'controller {self.switch} stop' and then 'start' give it a new one"
+        )
+
+
+class Nursery:
+    """Make it before any thread or node exists: controllers inherit what it holds."""
+
+    def __init__(self) -> None:
+        registry.schemes()
+        ours, theirs = socket.socketpair()
+        sys.stdout.flush()
+        if os.fork() == 0:
+            ours.close()
+            _exit_after(lambda: _breed(Channel(theirs)))
+        theirs.close()
+        self._channel = Channel(ours)
+
+    def wait_until_ready(self) -> None:
+        try:
+            self._channel.receive()
+        except EOFError:
+            raise MachineError("os-ken cannot be imported; `floodlab doctor` may say why") from None
+
+    def start(self, switch: str, node_pid: int, config: RouterConfig, rng: Random) -> Controller:
+        ours, theirs = socket.socketpair()
+        ours.settimeout(_ANSWER_TIMEOUT_S)
+        channel = Channel(ours)
+        try:
+            with theirs:
+                socket.send_fds(self._channel.socket, [b"+"], [theirs.fileno()])
+            channel.send((switch, node_pid, config, rng))
+            return Controller(switch, channel.receive(), channel)
+        except (OSError, EOFError) as error:
+            raise MachineError(f"the controller of {switch} did not start") from error
+
+
+def _exit_after(work: Callable[[], None]) -> NoReturn:
+    try:
+        work()
+    except BaseException:
+        traceback.print_exc()
+        sys.stderr.flush()
+    finally:
+        os._exit(1)
+
+
+def _breed(launcher: Channel) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    # os-ken 5 has native threads only.
+    green = int(version("os-ken").partition(".")[0]) < 5
+    os.environ["OSKEN_HUB_TYPE"] = "eventlet" if green else "native"
+    # Forks would share an epoll instance; select keeps nothing in the kernel.
+    os.environ["EVENTLET_HUB"] = "selects"
+    os.environ["EVENTLET_NO_GREENDNS"] = "yes"
+    warnings.simplefilter("ignore")
+    from os_ken.lib import hub
+
+    hub.patch(thread=False)
+    from switchapp.app import serve
+
+    gc.collect()
+    # A collection would write to every object, and so unshare the pages.
+    gc.freeze()
+    launcher.send("ready")
+    while descriptors := socket.recv_fds(launcher.socket, 1, 1)[1]:
+        if os.fork() == 0:
+            launcher.socket.close()
+            _exit_after(lambda: _control(descriptors[0], serve))
+        os.close(descriptors[0])
+
+
+def _control(descriptor: int, serve: Callable[[Router, Channel], None]) -> None:
+    launcher = Channel(socket.socket(fileno=descriptor))
+    switch, node_pid, config, rng = launcher.receive()
+    with linux.namespace_of(node_pid, "net") as network:
+        linux.enter(network)
+    Path("/proc/self/comm").write_text(f"ctl-{switch}")
+    launcher.send(os.getpid())
+    serve(Router(config, rng), launcher)

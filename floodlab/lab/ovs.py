@@ -1,0 +1,154 @@
+"""A Mininet switch with an Open vSwitch of its own, in its own namespace."""
+
+import json
+import os
+import shlex
+import shutil
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from mininet.node import Switch
+
+from floodlab.lab.programs import Daemon, run
+from floodlab.lab.seal import RUN_DIR
+from switchapp import OPENFLOW_ADDRESS
+
+_DAEMON_SETTINGS = {
+    # No cached flows. A cache lags the tables by milliseconds, in which a tree could hold a cycle
+    # and a fast-failover group would keep using a dead port.
+    "flow-limit": "0",
+    "n-handler-threads": "1",
+    "n-revalidator-threads": "1",
+    # Nobody reads the statistics that it would copy into the database.
+    "stats-update-interval": "3600000",
+}
+_MOST_QUEUED_PACKET_INS = 512
+
+
+class PrivateSwitch(Switch):
+    """Mininet's own OVSSwitch refuses namespaces, and one shared daemon slows with every port."""
+
+    def __init__(self, name: str, **params: Any) -> None:
+        super().__init__(name, **params | {"inNamespace": True})
+        self.controlIntf = None
+        self.folder = RUN_DIR / name
+        self.folder.mkdir()
+        self.daemons: list[Daemon] = []
+        # So that `s1 ovs-vsctl show` and `sh ovs-ofctl dump-flows s1` both find it.
+        self.cmd(f"export OVS_RUNDIR={self.folder}")
+        self._management = RUN_DIR / f"{name}.mgmt"
+        self._management.symlink_to(self.folder / self._management.name)
+
+    def start(self, controllers: object = None) -> None:
+        start_switches([self])
+
+    def stop(self, deleteIntfs: bool = False) -> None:
+        while self.daemons:
+            self.daemons.pop().kill()
+
+    def connected(self) -> bool:
+        return bool(self.daemons)
+
+    def dpctl(self, *args: str) -> str:
+        if not self.daemons:
+            return f"{self.name} is stopped\n"
+        command = ["ovs-ofctl", "-O", "OpenFlow13", args[0], self.name]
+        return str(self.cmd(shlex.join(command), *args[1:]))
+
+    def ofctl(self, command: str) -> str:
+        target = f"unix:{self._management}"
+        return run("ovs-ofctl", "-O", "OpenFlow13", "--no-names", "--no-stats", command, target)
+
+    def packet_ins_lost(self) -> int:
+        """Those that overflowed the switch's queue to its controller."""
+        target = str(self.folder / f"ovs-vswitchd.{self.daemons[-1].pid}.ctl")
+        return int(run("ovs-appctl", "-t", target, "coverage/read-counter", "rconn_overflow"))
+
+    def start_database(self) -> None:
+        for leftover in self.folder.iterdir():
+            if leftover.suffix != ".log":
+                leftover.unlink()
+        database = self.folder / "conf.db"
+        shutil.copy(_empty_database(), database)
+        run("ovsdb-tool", "transact", str(database), json.dumps(self._configuration()))
+        self._spawn("ovsdb-server", str(database), f"--remote=punix:{self.folder}/db.sock")
+
+    def start_bridge(self) -> None:
+        # Had it to try twice, it would wait a second between.
+        self.daemons[0].wait_until((self.folder / "db.sock").exists)
+        self._spawn("ovs-vswitchd", "--disable-system", "--disable-system-route")
+
+    def wait_for_bridge(self) -> None:
+        self.daemons[1].wait_until(self._management.exists)
+
+    def _spawn(self, program: str, *arguments: str) -> None:
+        command = [program, *arguments, "--pidfile", "-vsyslog:off", "-vconsole:warn"]
+        env = os.environ | {"OVS_RUNDIR": str(self.folder)}
+        self.daemons.append(Daemon(command, self.pid, self.folder / f"{program}.log", env))
+
+    def _configuration(self) -> list[Any]:
+        """One OVSDB transaction (RFC 7047) that describes the whole bridge."""
+        rows = []
+        for port, interface in self.intfs.items():
+            name = interface.name
+            rows += [
+                _row("Interface", f"i{port}", name=name, ofport_request=port),
+                _row("Port", f"p{port}", name=name, interfaces=["named-uuid", f"i{port}"]),
+            ]
+        controller = _row(
+            "Controller",
+            "controller",
+            # The switch listens: if it connected, a new controller would wait out its back-off.
+            target="ptcp:{1}:{0}".format(*OPENFLOW_ADDRESS),
+            type="primary",
+            connection_mode="out-of-band",
+            inactivity_probe=0,
+            controller_queue_size=_MOST_QUEUED_PACKET_INS,
+        )
+        bridge = _row(
+            "Bridge",
+            "bridge",
+            name=self.name,
+            datapath_type="netdev",
+            fail_mode="secure",
+            ports=["set", [["named-uuid", f"p{port}"] for port in self.intfs]],
+            controller=["named-uuid", "controller"],
+            other_config=_map({"datapath-id": self.dpid, "disable-in-band": "true"}),
+        )
+        root = _row(
+            "Open_vSwitch",
+            "root",
+            bridges=["named-uuid", "bridge"],
+            other_config=_map(_DAEMON_SETTINGS),
+        )
+        return ["Open_vSwitch", *rows, controller, bridge, root]
+
+
+def start_switches(
+    switches: Sequence[PrivateSwitch], on_switch: Callable[[int], None] = lambda done: None
+) -> None:
+    """Stage by stage, so that the daemons start side by side."""
+    for switch in switches:
+        switch.start_database()
+    for done, switch in enumerate(switches, start=1):
+        switch.start_bridge()
+        on_switch(done)
+    for switch in switches:
+        switch.wait_for_bridge()
+
+
+@cache
+def _empty_database() -> Path:
+    database = RUN_DIR / "empty.db"
+    run("ovsdb-tool", "create", str(database))
+    return database
+
+
+def _row(table: str, alias: str, **columns: Any) -> dict[str, Any]:
+    return {"op": "insert", "table": table, "uuid-name": alias, "row": columns}
+
+
+def _map(pairs: dict[str, str]) -> list[Any]:
+    return ["map", list(pairs.items())]

@@ -1,0 +1,57 @@
+"""Runs the programs that the lab is made of, inside a node's network namespace."""
+
+import subprocess
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+
+from floodlab.errors import MachineError
+from floodlab.lab import linux
+
+_START_TIMEOUT_S = 60
+
+
+def run(*command: str, inside: int | None = None, feed: str = "") -> str:
+    """The program's output. `inside` is a process whose network namespace it joins."""
+    with nullcontext() if inside is None else linux.network_of(inside):
+        done = subprocess.run(command, input=feed, capture_output=True, text=True)
+    if done.returncode != 0:
+        raise MachineError(f"{command[0]} failed: {_last_line(done.stderr or done.stdout)}")
+    return done.stdout
+
+
+class Daemon:
+    def __init__(
+        self, command: Sequence[str], inside: int, log: Path, env: Mapping[str, str] | None = None
+    ) -> None:
+        self._name = Path(command[0]).name
+        self._log = log
+        with log.open("a") as output:
+            # Its own session keeps Ctrl-C at the prompt away from it.
+            self._process = subprocess.Popen(
+                ["mnexec", "-a", str(inside), *command],
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                env=env,
+                start_new_session=True,
+            )
+        self.pid = self._process.pid
+
+    def wait_until(self, ready: Callable[[], bool]) -> None:
+        deadline = time.monotonic() + _START_TIMEOUT_S
+        while not ready():
+            if self._process.poll() is not None or time.monotonic() > deadline:
+                cause = _last_line(self._log.read_text(errors="replace"))
+                raise MachineError(f"{self._name} did not start: {cause}")
+            time.sleep(0.002)
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+
+def _last_line(text: str) -> str:
+    lines = [line.strip() for line in text.splitlines() if line.strip(" ^~")]
+    return " / ".join(lines[-2:]) or "it said nothing"

@@ -1,0 +1,101 @@
+"""What the user sees of a lab: its progress, its greeting and its prompt."""
+
+import readline
+import sys
+import termios
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from controller.config import SECOND
+from floodlab.lab.session import LabSession
+from floodlab.lab.world import Progress
+from floodlab.plan import host_of
+from floodlab.text import counted, printable, table
+
+_HISTORY = "~/.mininet_history"
+
+
+@contextmanager
+def progress_shown(switches: int) -> Iterator[Progress]:
+    """A bar on a terminal, and a line a stage anywhere else."""
+    if not sys.stderr.isatty():
+        stages = set()
+
+        def announce(stage: str, _done: int) -> None:
+            if stage not in stages:
+                stages.add(stage)
+                print(f"*** {stage}", file=sys.stderr, flush=True)
+
+        yield announce
+        return
+
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.TextColumn("{task.description:21}"), progress.BarColumn()
+    # No refreshing thread and no redirection: controllers are forked meanwhile.
+    with progress.Progress(
+        *columns,
+        progress.MofNCompleteColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=False,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    ) as bar:
+        task = bar.add_task("Starting", total=switches)
+        yield lambda stage, done: bar.update(task, description=stage, completed=done, refresh=True)
+
+
+def greeting(session: LabSession, interactive: bool) -> str:
+    lab, plan = session.world, session.plan
+    text = (
+        f"{plan.topology.name}: {counted(len(plan.switches), 'switch', 'switches')}, "
+        f"{counted(len(plan.wires), 'link')}, {plan.settings.scheme}. "
+        f"Ready in {(lab.now_us() - lab.launched_us) / SECOND:.1f} s."
+    )
+    if interactive and plan.wires:
+        a, b = plan.wires[0].edge.source, plan.wires[0].edge.target
+        tips = [
+            ("  pingall", "ping between all hosts"),
+            (f"  link {a} {b} down", "cut a link"),
+            ("  converge", "see what the flood cost"),
+            (f"  show routes {a}", "see the new routes"),
+            (f"  {host_of(a)} ping -c 3 {host_of(b)}", "run any program on a host"),
+            ("  dpctl dump-groups", "see the switches' group tables"),
+            ("  help", "list every command"),
+        ]
+        text += f" Try:\n{table(tips)}"
+    return printable(text)
+
+
+def typed_lines(session: LabSession) -> Iterator[str]:
+    def complete(prefix: str, index: int) -> str | None:
+        words = session.complete(readline.get_line_buffer()[: readline.get_begidx()], prefix)
+        return words[index] + " " if index < len(words) else None
+
+    readline.set_completer(complete)
+    readline.set_completer_delims(" ")
+    readline.parse_and_bind("tab: complete")
+    readline.set_history_length(1000)
+    history = Path(_HISTORY).expanduser()
+    with suppress(OSError):
+        readline.read_history_file(history)
+    terminal = termios.tcgetattr(sys.stdin)
+    while True:
+        try:
+            line = input("mininet> ")
+        except KeyboardInterrupt:
+            print()
+            continue
+        except EOFError:
+            print()
+            return
+        with suppress(OSError):
+            readline.write_history_file(history)
+        try:
+            yield line
+        finally:
+            # Mininet changes the terminal for a node's program, and leaves it so.
+            termios.tcsetattr(sys.stdin, termios.TCSANOW, terminal)

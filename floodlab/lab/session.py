@@ -1,0 +1,61 @@
+"""A session in the lab: our commands and Mininet's, none of which can end it."""
+
+from inspect import getdoc
+from textwrap import fill
+from typing import TextIO
+
+from floodlab import language
+from floodlab.errors import InputError, MachineError
+from floodlab.lab.shell import STOCK_COMMANDS, MininetShell
+from floodlab.lab.world import Lab
+from floodlab.plan import host_of
+from floodlab.session import Session, Step
+from floodlab.text import printable
+
+_MININET_HELP = (
+    "\n\nNODE PROGRAM runs a program on a node, as in `h1 ping h2` or `s1 ovs-vsctl show`.\n"
+    + fill("Mininet's commands work too: " + ", ".join(STOCK_COMMANDS) + ".", 90)
+)
+
+
+class LabSession(Session[Lab]):
+    def __init__(self, lab: Lab, *, echo: TextIO | None = None, keyboard: bool = False) -> None:
+        self._mininet = MininetShell(lab, self.execute, echo, keyboard)
+        super().__init__(lab, self._mininet)
+
+    def execute(self, line: str) -> Step:
+        line = line.strip()
+        try:
+            step = self._for_mininet(line)
+        except InputError as error:
+            step = Step(line, False, {"error": str(error)}, printable(str(error)), mistake=True)
+        try:
+            if step is None:
+                step = super().execute(line)
+                return self._with_mininet_help(step) if line == "help" else step
+        except MachineError as error:
+            step = Step(line, False, {"error": str(error)}, printable(str(error)))
+        self.steps.append(step)
+        return step
+
+    def complete(self, before: str, prefix: str) -> list[str]:
+        first = language.first_word(before)
+        if not first:
+            theirs = [*self._mininet.words, *language.EXIT_WORDS]
+        elif first == "help":
+            theirs = STOCK_COMMANDS
+        else:
+            theirs = list(self._mininet.mn) if first in self._mininet.words else []
+        return super().complete(before, prefix) + [w for w in theirs if w.startswith(prefix)]
+
+    def _for_mininet(self, line: str) -> Step | None:
+        """Uses of our words that only Mininet understands."""
+        match line.split():
+            case ["help", word] if word in STOCK_COMMANDS:
+                return Step(line, True, {}, getdoc(getattr(self._mininet, f"do_{word}")) or "")
+            case ["link", a, b, _] if {a, b} & set(map(host_of, self.plan.switches)):
+                return Step(line, True, self._mininet.execute(line).result, "")
+        return None
+
+    def _with_mininet_help(self, step: Step) -> Step:
+        return Step(step.command, step.ok, step.result, step.text + _MININET_HELP)

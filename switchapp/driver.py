@@ -1,0 +1,127 @@
+"""Runs one router against one switch: events in, OpenFlow bytes out. It has no threads."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from controller.events import (
+    Event,
+    Json,
+    PacketOut,
+    PortStatus,
+    RouterOutput,
+    RoutesDue,
+    Start,
+    Tables,
+    Tick,
+)
+from controller.router import Router
+from switchapp import openflow
+from switchapp.tables import Installed
+
+
+@dataclass(frozen=True)
+class Connected:
+    send: Callable[[bytes], object]
+    #: Whether each port is up.
+    ports: Mapping[int, bool]
+
+
+@dataclass(frozen=True)
+class Disconnected:
+    pass
+
+
+@dataclass(frozen=True)
+class BarrierReply:
+    at_us: int
+
+
+Input = Event | Connected | Disconnected | BarrierReply
+
+
+class Driver:
+    def __init__(self, router: Router, clock_us: Callable[[], int]) -> None:
+        self._router = router
+        self._clock_us = clock_us
+        self._installed = Installed()
+        self._send: Callable[[bytes], object] | None = None
+        self._started = False
+        self._events: list[Event] = []
+        self._open_barriers = 0
+        self._last_install_us = 0
+
+    def next_deadline(self) -> int | None:
+        return self._router.next_deadline() if self._started else None
+
+    def run(self, inputs: Iterable[Input]) -> None:
+        """Handles all that has queued up in one step, so that the router can bundle its answers."""
+        for item in inputs:
+            if isinstance(item, Connected):
+                self._connect(item)
+            elif isinstance(item, Disconnected):
+                self._send = None
+            elif isinstance(item, BarrierReply):
+                self._open_barriers -= 1
+                self._last_install_us = item.at_us
+            else:
+                self._events.append(item)
+        if not self._started:
+            return
+        now_us = self._clock_us()
+        events, self._events = self._events, []
+        deadline_us = self._router.next_deadline()
+        if deadline_us is not None and deadline_us <= now_us:
+            events.append(Tick())
+        if events:
+            self._apply(self._router.handle_all(events, now_us))
+
+    def show(self, topic: str) -> Json:
+        shown = self._router.show(topic)
+        if topic != "status":
+            return shown
+        waiting = list(shown["waiting"])
+        if self._send is None:
+            waiting.append("no connection to its switch")
+        elif self._open_barriers:
+            waiting.append("tables on their way to the switch")
+        last_change_us = max(shown["last_change_us"] or 0, self._last_install_us)
+        return shown | {"waiting": waiting, "last_change_us": last_change_us}
+
+    def _connect(self, switch: Connected) -> None:
+        self._send = switch.send
+        self._open_barriers = 0
+        # The switch may hold anything: an earlier controller's tables, or none.
+        changes = map(openflow.change, self._installed.from_scratch())
+        self._write([openflow.wipe(), *changes], changed_tables=True)
+        if self._started:
+            self._events += [PortStatus(port, up) for port, up in switch.ports.items()]
+        else:
+            self._events.insert(0, Start(frozenset(p for p, up in switch.ports.items() if up)))
+            self._started = True
+
+    def _apply(self, outputs: Iterable[RouterOutput]) -> None:
+        messages: list[bytes] = []
+        changed_tables = routes_due = False
+        for output in outputs:
+            if isinstance(output, PacketOut):
+                messages.append(openflow.packet_out(output))
+            elif isinstance(output, RoutesDue):
+                routes_due = True
+            elif changes := self._changes(output):
+                messages += changes
+                changed_tables = True
+        self._write(messages, changed_tables)
+        # Routes come last, so that the neighbours get their packets while we compute.
+        if routes_due:
+            self._write(self._changes(self._router.forwarding()), changed_tables=True)
+
+    def _changes(self, wanted: Tables) -> list[bytes]:
+        return [openflow.change(change) for change in self._installed.replace(wanted)]
+
+    def _write(self, messages: list[bytes], changed_tables: bool) -> None:
+        if self._send is None or not messages:
+            return
+        if changed_tables:
+            messages.append(openflow.barrier())
+            self._open_barriers += 1
+        self._send(b"".join(messages))
