@@ -1,0 +1,90 @@
+"""Networks written in Python, as nsfnet.py and leafspine.py are.
+
+NODES lists labels, or maps each to its attributes: lon, lat and priority. LINKS holds
+(label, label) or (label, label, attributes): cost, reverse_cost and km.
+"""
+
+import math
+import runpy
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from topologies.model import (
+    DEFAULT_COST,
+    DEFAULT_DELAY_US,
+    DELAY_US_PER_KM,
+    MAX_COST,
+    MAX_PRIORITY,
+    Edge,
+    Node,
+    Topology,
+    TopologyError,
+    check_size,
+)
+
+#: The kinds of number that an attribute takes, and its range.
+_Limits = Mapping[str, tuple[tuple[type, ...], float, float]]
+_NODE: _Limits = {
+    "lon": ((int, float), -180, 180),
+    "lat": ((int, float), -90, 90),
+    "priority": ((int,), 0, MAX_PRIORITY),
+}
+_LINK: _Limits = {
+    "cost": ((int,), 1, MAX_COST),
+    "reverse_cost": ((int,), 1, MAX_COST),
+    "km": ((int, float), 0, 1e6),
+}
+
+
+def read_script(path: Path) -> Topology:
+    """Runs the file, so it must be one that the user trusts."""
+    try:
+        names = runpy.run_path(str(path))
+        return described(path.stem, names["NODES"], names["LINKS"])
+    except OSError as error:
+        raise TopologyError(f"cannot read {path}: {error.strerror}") from error
+    except TopologyError as error:
+        raise TopologyError(f"{path}: {error}") from error
+    except (Exception, SystemExit) as error:
+        raise TopologyError(f"{path} must define NODES and LINKS, but gave {error!r}") from error
+
+
+def described(name: str, labels: Any, links: Any) -> Topology:
+    places = labels if isinstance(labels, Mapping) else {}
+    nodes: dict[Any, Node] = {}
+    for label in labels:
+        if label in nodes:
+            raise TopologyError(f"NODES has {label!r} twice")
+        at = _checked(places.get(label, {}), _NODE, repr(label))
+        position = (at["lon"], at["lat"]) if {"lon", "lat"} <= at.keys() else None
+        nodes[label] = Node(f"s{len(nodes) + 1}", str(label), position, at.get("priority"))
+    if not nodes:
+        raise TopologyError("NODES is empty")
+    edges: dict[frozenset[Any], Edge] = {}
+    for a, b, *rest in links:
+        where = f"the link {a!r}-{b!r}"
+        if a not in nodes or b not in nodes:
+            raise TopologyError(f"{where} has an end that is not in NODES")
+        if a == b or frozenset((a, b)) in edges:
+            raise TopologyError(f"{where} is a loop, or is listed twice")
+        link = _checked(rest[0] if rest else {}, _LINK, where)
+        cost, km = link.get("cost", DEFAULT_COST), link.get("km")
+        delay_us = DEFAULT_DELAY_US if km is None else max(1, math.ceil(km * DELAY_US_PER_KM))
+        edges[frozenset((a, b))] = Edge(
+            nodes[a].id, nodes[b].id, cost, link.get("reverse_cost", cost), delay_us, km
+        )
+    check_size(len(nodes), len(edges))
+    geographic = all(node.position for node in nodes.values())
+    return Topology(name, tuple(nodes.values()), tuple(edges.values()), geographic=geographic)
+
+
+def _checked(attributes: Mapping[str, Any], limits: _Limits, where: str) -> Mapping[str, Any]:
+    for key, value in attributes.items():
+        if key not in limits:
+            raise TopologyError(f"{where} has {key!r}; choose from {', '.join(limits)}")
+        kinds, low, high = limits[key]
+        if type(value) not in kinds or not low <= value <= high:
+            kind = "a number" if float in kinds else "a whole number"
+            raise TopologyError(f"{key} of {where} must be {kind} from {low:g} to {high:g}")
+    return attributes
