@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import shlex
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,6 +17,7 @@ from floodlab.plan import Plan, host_of, switch_of
 
 #: These end a prompt or a scenario.
 EXIT_WORDS = ("exit", "quit")
+_MININET_WORDS = ("dpctl", "dump", "iperf", "links", "net", "nodes", "py", "sh", "source")
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,8 @@ def parse(line: str, plan: Plan, other_words: Collection[str] = ()) -> tuple[Com
     """`other_words` start commands that are not ours. They serve as suggestions."""
     name, *words = split(line) or [""]
     if name not in commands():
+        if not other_words and (name in _MININET_WORDS or re.fullmatch(r"[hs]\d+", name)):
+            raise InputError(f"`{name} ...` is Mininet's, and works only in the lab")
         raise unknown("command", name, [*commands(), *EXIT_WORDS, *other_words])
     command = commands()[name]
     arguments = command.arguments
