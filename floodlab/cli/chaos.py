@@ -12,12 +12,13 @@ from controller.events import Json
 from floodlab.chaos.campaign import campaign, shrink
 from floodlab.chaos.faults import kinds
 from floodlab.cli import _options
-from floodlab.cli._output import print_json
-from floodlab.errors import InputError
+from floodlab.cli._output import complain, print_json
+from floodlab.errors import CheckError, InputError
 from floodlab.plan import Plan
-from floodlab.session import FORMAT
+from floodlab.session import FORMAT, Session
 from floodlab.sim import Model
 from floodlab.text import counted, printable
+from floodlab.world import World
 from topologies import load
 
 
@@ -78,7 +79,20 @@ def run(arguments: Namespace) -> int:
 
 
 def _play_live(plan: Plan, scenario: list[str]) -> str | None:
-    raise NotImplementedError
+    from floodlab.lab import in_lab
+
+    def first_problem(session: Session[World]) -> str | None:
+        for line in scenario:
+            step = session.execute(line)
+            if not step.ok:
+                return f"In the lab, `{line}`: {step.text}"
+        return None
+
+    complain(f"Seed {plan.settings.seed}: playing {len(scenario)} commands in the lab")
+    try:
+        return in_lab(plan.topology, plan.settings, first_problem)
+    except CheckError as error:
+        return str(error)
 
 
 def _failure(
