@@ -49,7 +49,7 @@ def test_lsa_copies_agree_under_tree_schemes(lab, scheme):
 
 @pytest.mark.lab
 def test_chaos_plays_a_seed_in_the_lab():
-    command = [*FLOODLAB, "chaos", "ring:4", "--faults", "cut,cost", "--seed", "5", "--live"]
+    command = [*FLOODLAB, "chaos", "ring:4", "--faults", "cut,cost", "--seed", "11", "--live"]
 
     done = subprocess.run([*command, "--json"], cwd=CHECKOUT, capture_output=True, text=True)
 
