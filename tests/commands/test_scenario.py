@@ -44,7 +44,7 @@ def test_the_labs_own_commands_pass_unread(read):
 
 @pytest.mark.parametrize("line", [b"h1 ping h2", b"dpctl dump-groups"])
 def test_the_simulator_says_that_mininets_commands_need_the_lab(read, line):
-    with pytest.raises(InputError, match="line 1: .* only in the lab"):
+    with pytest.raises(InputError, match=r"line 1: .* only in the lab"):
         read(line)
 
 
