@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import controller.flooding
 from controller.config import Option
+from controller.forwarding.routes import DETOURS
 from controller.plugin import Plugin, Scheme
 from controller.security import AUTH, key_of
 
@@ -49,7 +50,7 @@ def services() -> list[type[Plugin]]:
 def options() -> list[Option[Any]]:
     plugins = [*schemes().values(), *services()]
     declared = {option.name: option for plugin in plugins for option in plugin.options}
-    return [*declared.values(), AUTH]
+    return [*declared.values(), DETOURS, AUTH]
 
 
 def check_options(scheme: str, values: Mapping[str, Any]) -> None:

@@ -24,6 +24,7 @@ class Match:
     ip_proto: int | None = None
     ip_src: Prefix | None = None
     ip_dst: Prefix | None = None
+    eth_src: int | None = None
 
 
 @dataclass(frozen=True, slots=True)

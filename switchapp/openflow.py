@@ -118,6 +118,7 @@ def _match(match: switch.Match) -> Any:
     fields: dict[str, Any] = {
         "in_port": match.in_port,
         "eth_dst": None if match.eth_dst is None else mac_text(match.eth_dst),
+        "eth_src": None if match.eth_src is None else mac_text(match.eth_src),
         "eth_type": match.eth_type,
         "ip_proto": match.ip_proto,
     }

@@ -21,7 +21,7 @@ FLOODING_PRIORITY = 40_000
 CONTROL_GUARD_PRIORITY = 30_000
 MULTICAST_PRIORITY = 20_000
 DETOUR_PRIORITY = 10_000
-#: Plus the length of the prefix.
+#: Plus twice the length of the prefix.
 ROUTE_PRIORITY = 1_000
 
 # Group IDs.
@@ -61,7 +61,7 @@ def base_flows(config: RouterConfig) -> list[Flow]:
         flows.append(Flow(NEIGHBOR_PRIORITY, match, to_controller, ARP_PER_SECOND))
 
     deliver = DecrementTtl(), SetEthSrc(config.mac), SetEthDst(host.mac), Output(host.port)
-    flows.append(Flow(ROUTE_PRIORITY + 32, routed(Prefix(host.address)), deliver))
+    flows.append(Flow(ROUTE_PRIORITY + 2 * 33, routed(Prefix(host.address)), deliver))
     return flows
 
 

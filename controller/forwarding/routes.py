@@ -1,62 +1,94 @@
-"""Routed IPv4: a flow for each prefix, and a group for each set of next hops."""
+"""Routed IPv4: a flow for each prefix, and a group for each way to leave.
 
+Equal-cost next hops share a `select` group. A single next hop has a fast-failover group, with its
+detour second. Either way the switch avoids a dead link before the controller hears of it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import count
 
 from controller.addresses import Prefix
+from controller.config import Option, one_of
 from controller.core import Core
 from controller.events import Tables
-from controller.forwarding.base import ROUTE_GROUPS, ROUTE_PRIORITY, routed
+from controller.forwarding.base import DETOUR_PRIORITY, ROUTE_GROUPS, ROUTE_PRIORITY, routed
+from controller.forwarding.detours import Detour, find_detours
+from controller.ospf.neighbor import Neighbor
 from controller.switch import (
+    Action,
     Bucket,
     DecrementTtl,
     Flow,
     Group,
     GroupKind,
+    Match,
     Output,
+    OutputBack,
     SetEthDst,
     SetEthSrc,
     ToGroup,
 )
+from controller.wire.frames import ETH_IPV4
 from controller.wire.lsa import ROUTER_LSA
+
+#: Detours cost each switch up to two more flows for each router.
+MAX_PROTECTED_ROUTERS = 256
+DETOURS = Option(
+    "detours",
+    one_of("on", "off"),
+    "on",
+    f"on or off: fast failover round a dead link, up to {MAX_PROTECTED_ROUTERS} routers",
+)
+
+#: A tag is a pair of MAC addresses, each this prefix and a router ID, so it makes no frame longer.
+_TAG_PREFIX = 0x0A00 << 32
+
+#: First hops as a mask, the detour, and whether the frame came in where the detour leaves.
+_Exit = tuple[int, Detour | None, bool]
 
 
 class RouteTables:
     def __init__(self, core: Core) -> None:
         self._core = core
         # A group keeps its ID while in use, so that only the flows that differ are rewritten.
-        self._ids: dict[tuple[Bucket, ...], int] = {}
+        self._ids: dict[tuple[GroupKind, tuple[Bucket, ...]], int] = {}
 
     def build(self) -> Tables:
-        core = self._core
-        prefixes = self._first_hops_by_prefix()
-        buckets = {
-            hops: tuple(
-                Bucket(
-                    (SetEthSrc(core.config.mac), SetEthDst(hop.mac), Output(hop.data_port)),
-                    hop.data_port,
-                )
-                for hop in core.routing.neighbors_in(hops)
-            )
-            for hops in set(prefixes.values())
-        }
-        taken = set(self._ids.values())
-        free = (number for number in count(ROUTE_GROUPS.start) if number not in taken)
-        self._ids = {each: self._ids.get(each) or next(free) for each in buckets.values()}
-        ids = {hops: self._ids[each] for hops, each in buckets.items()}
-        return Tables(
-            "routes",
-            tuple([_flow(prefix, ids[hops]) for prefix, hops in prefixes.items()]),
-            tuple(Group(number, GroupKind.SELECT, each) for each, number in self._ids.items()),
-        )
+        core, routing = self._core, self._core.routing
+        paths = routing.paths()
+        protect = DETOURS.read(core.config.options) == "on"
+        protect &= len(paths.distance) <= MAX_PROTECTED_ROUTERS
+        detours = {}
+        if protect:
+            detours = find_detours(core.database.costs, core.router_id, routing.links(), paths)
 
-    def _first_hops_by_prefix(self) -> dict[Prefix, int]:
-        """RFC 2328, 16.1, second stage."""
+        exits: dict[Prefix, _Exit] = {
+            prefix: (hops, detours.get(owner) if hops == paths.first_hops[owner] else None, False)
+            for prefix, (hops, owner) in self._prefixes().items()
+        }
+        # A switch sends nothing out of the port it came by unless told to, by a flow of its own.
+        hairpins: dict[tuple[Prefix, int], _Exit] = {
+            (prefix, routing.hops[detour.first_hop].data_port): (hops, detour, True)
+            for prefix, (hops, detour, _) in exits.items()
+            if detour and detour.tag
+        }
+        ids = self._number_groups([*exits.values(), *hairpins.values()])
+        flows = [_route(prefix, None, ids[way]) for prefix, way in exits.items()]
+        flows += [_route(prefix, port, ids[way]) for (prefix, port), way in hairpins.items()]
+        if protect:
+            flows += self._tag_flows()
+        groups = (Group(number, *contents) for contents, number in self._ids.items())
+        return Tables("routes", tuple(flows), tuple(groups))
+
+    def _prefixes(self) -> dict[Prefix, tuple[int, int]]:
+        """The first hops to each prefix, and a router that has it (RFC 2328, 16.1, stage two)."""
         core = self._core
         distance, first_hops = core.routing.paths()
         entries = core.database.entries
         least: dict[Prefix, int] = {}
-        found: dict[Prefix, int] = {}
+        found: dict[Prefix, tuple[int, int]] = {}
         for router_id, hops in first_hops.items():
             if not hops:
                 continue
@@ -65,13 +97,61 @@ class RouteTables:
             for prefix, cost in lsa.router.stubs:
                 cost += distance[router_id]
                 if prefix not in least or cost < least[prefix]:
-                    least[prefix], found[prefix] = cost, hops
+                    least[prefix], found[prefix] = cost, (hops, router_id)
                 elif cost == least[prefix]:
-                    found[prefix] |= hops
+                    found[prefix] = found[prefix][0] | hops, router_id
         found.pop(core.config.subnet, None)
         return found
 
+    def _number_groups(self, exits: list[_Exit]) -> dict[_Exit, int]:
+        contents = {way: self._group(*way) for way in dict.fromkeys(exits)}
+        taken = set(self._ids.values())
+        free = (number for number in count(ROUTE_GROUPS.start) if number not in taken)
+        self._ids = {each: self._ids.get(each) or next(free) for each in contents.values()}
+        return {way: self._ids[each] for way, each in contents.items()}
+
+    def _group(
+        self, hops: int, detour: Detour | None, hairpin: bool
+    ) -> tuple[GroupKind, tuple[Bucket, ...]]:
+        routing = self._core.routing
+        buckets = [Bucket(self._to(hop), hop.data_port) for hop in routing.neighbors_in(hops)]
+        if detour is None:
+            return GroupKind.SELECT, tuple(buckets)
+        hop = routing.hops[detour.first_hop]
+        actions = self._to(hop)
+        if detour.tag:
+            turn, release = detour.tag
+            out = OutputBack() if hairpin else Output(hop.data_port)
+            actions = SetEthSrc(_TAG_PREFIX | release), SetEthDst(_TAG_PREFIX | turn), out
+        return GroupKind.FAST_FAILOVER, (*buckets, Bucket(actions, hop.data_port))
+
+    def _tag_flows(self) -> Iterator[Flow]:
+        """Carry other routers' detours to their turn, and as the turn, to their release."""
+        core, routing = self._core, self._core.routing
+        for router_id, hops in routing.paths().first_hops.items():
+            if hops:
+                yield _towards_turn(router_id, routing.hops[hops.bit_length() - 1].data_port)
+        for hop in routing.hops:
+            match = Match(
+                eth_dst=_TAG_PREFIX | core.router_id,
+                eth_src=_TAG_PREFIX | hop.router_id,
+                eth_type=ETH_IPV4,
+            )
+            yield Flow(DETOUR_PRIORITY, match, (DecrementTtl(), *self._to(hop)))
+
+    def _to(self, hop: Neighbor) -> tuple[Action, ...]:
+        return SetEthSrc(self._core.config.mac), SetEthDst(hop.mac), Output(hop.data_port)
+
 
 @lru_cache(maxsize=1 << 16)
-def _flow(prefix: Prefix, group: int) -> Flow:
-    return Flow(ROUTE_PRIORITY + prefix.length, routed(prefix), (DecrementTtl(), ToGroup(group)))
+def _route(prefix: Prefix, in_port: int | None, group: int) -> Flow:
+    priority = ROUTE_PRIORITY + 2 * prefix.length + (in_port is not None)
+    return Flow(
+        priority, replace(routed(prefix), in_port=in_port), (DecrementTtl(), ToGroup(group))
+    )
+
+
+@lru_cache(maxsize=1 << 12)
+def _towards_turn(turn: int, port: int) -> Flow:
+    match = Match(eth_dst=_TAG_PREFIX | turn, eth_type=ETH_IPV4)
+    return Flow(DETOUR_PRIORITY, match, (DecrementTtl(), Output(port)))

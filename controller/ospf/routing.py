@@ -17,7 +17,8 @@ class Routing:
     def __init__(self, core: Core) -> None:
         self._core = core
         self._paths: Paths | None = None
-        self._hops: list[Neighbor] = []
+        #: The neighbours that the bits of `paths().first_hops` stand for.
+        self.hops: list[Neighbor] = []
         #: Rises with each change of the topology, for plug-ins that keep results of their own.
         self.version = 0
         # The microsecond puts the computation in a later event than the flood that causes it.
@@ -33,10 +34,12 @@ class Routing:
             core = self._core
             core.counters["spf_runs"] += 1
             # The live adjacencies, since our own LSA may be waiting out its hold.
-            self._hops = sorted(core.neighbors, key=lambda neighbor: neighbor.router_id)
-            links = [(neighbor.router_id, neighbor.link.cost) for neighbor in self._hops]
-            self._paths = shortest_paths(core.database.costs, core.router_id, links)
+            self.hops = sorted(core.neighbors, key=lambda neighbor: neighbor.router_id)
+            self._paths = shortest_paths(core.database.costs, core.router_id, self.links())
         return self._paths
+
+    def links(self) -> list[tuple[int, int]]:
+        return [(neighbor.router_id, neighbor.link.cost) for neighbor in self.hops]
 
     def reachable(self, router_id: int) -> bool:
         return router_id in self.paths().distance
@@ -46,7 +49,7 @@ class Routing:
         return self.neighbors_in(self.paths().first_hops.get(router_id, 0))
 
     def neighbors_in(self, first_hops: int) -> list[Neighbor]:
-        return [hop for index, hop in enumerate(self._hops) if first_hops >> index & 1]
+        return [hop for index, hop in enumerate(self.hops) if first_hops >> index & 1]
 
     def _announce(self) -> None:
         self._core.last_change_us = self._core.clock.now_us

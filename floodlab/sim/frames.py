@@ -15,6 +15,7 @@ class Header(NamedTuple):
     eth_dst: int
     eth_type: int
     vlan: int
+    eth_src: int
     ip_proto: int | None = None
     ip_src: int | None = None
     ip_dst: int | None = None
@@ -23,24 +24,26 @@ class Header(NamedTuple):
 def read_header(frame: bytes) -> Header:
     start = _payload_start(frame)
     eth_dst, eth_type = int.from_bytes(frame[:6]), int.from_bytes(frame[start - 2 : start])
+    eth_src = int.from_bytes(frame[6:12])
     vlan = int.from_bytes(frame[14:16]) & 0xFFF if start > 14 else UNTAGGED
     if eth_type != IPV4 or len(frame) < start + _IP_HEADER.size:
-        return Header(eth_dst, eth_type, vlan)
+        return Header(eth_dst, eth_type, vlan, eth_src)
     *_, protocol, _, source, destination = _IP_HEADER.unpack_from(frame, start)
-    return Header(eth_dst, eth_type, vlan, protocol, source, destination)
+    return Header(eth_dst, eth_type, vlan, eth_src, protocol, source, destination)
 
 
 def header_bytes(frame: bytes) -> bytes:
     """The bytes on which `read_header` depends."""
     if frame[12:14] == _TAG:
-        return frame[:6] + frame[12:18] + frame[27:28] + frame[30:38]
-    return frame[:6] + frame[12:14] + frame[23:24] + frame[26:34]
+        return frame[:18] + frame[27:28] + frame[30:38]
+    return frame[:14] + frame[23:24] + frame[26:34]
 
 
 def matches(match: Match, in_port: int, header: Header) -> bool:
     return (
         match.in_port in (None, in_port)
         and match.eth_dst in (None, header.eth_dst)
+        and match.eth_src in (None, header.eth_src)
         and match.eth_type in (None, header.eth_type)
         and match.vlan in (None, header.vlan)
         and match.ip_proto in (None, header.ip_proto)
