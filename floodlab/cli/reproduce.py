@@ -1,0 +1,49 @@
+"""Run a paper's experiment, and set our figures beside its claims."""
+
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+
+from floodlab.cli._output import print_json
+from floodlab.report.data import as_json
+from floodlab.report.terminal import findings_text
+from floodlab.session import FORMAT
+from floodlab.studies import reproduce, study_module, study_names, study_options
+from floodlab.text import table
+
+_OPTION = "study:"
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY", help=", ".join(study_names()))
+    sizes = parser.add_mutually_exclusive_group()
+    for size, meaning in (("full", "the paper's sizes"), ("tiny", "a trial run of a few seconds")):
+        sizes.add_argument(f"--{size}", dest="size", action="store_const", const=size, help=meaning)
+    parser.add_argument("--seed", type=int, default=1, metavar="N", help="(default: 1)")
+    parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
+    group = parser.add_argument_group("options of single studies")
+    helps: dict[str, list[str]] = {}
+    for name in study_names():
+        for option in study_options(name).values():
+            helps.setdefault(option.name, []).append(f"{name}: {option.help}".replace("%", "%%"))
+    for flag, texts in helps.items():
+        group.add_argument(f"--{flag}", dest=_OPTION + flag, metavar="VALUE", help="; ".join(texts))
+    parser.formatter_class = RawDescriptionHelpFormatter
+    parser.epilog = "studies:\n" + table(
+        (f"  {name}", (study_module(name).__doc__ or "").partition("\n")[0])
+        for name in study_names()
+    ).replace("%", "%%")
+
+
+def run(arguments: Namespace) -> int:
+    options = {
+        name.removeprefix(_OPTION): text
+        for name, text in vars(arguments).items()
+        if name.startswith(_OPTION) and text is not None
+    }
+    size = arguments.size or "default"
+    findings = reproduce(arguments.study, size, arguments.seed, arguments.jobs, options)
+    if arguments.json:
+        head = {"format": FORMAT, "study": arguments.study, "size": size, "seed": arguments.seed}
+        print_json(head | {"ok": True} | as_json(findings))
+    else:
+        print(findings_text(findings))
+    return 0

@@ -1,0 +1,1 @@
+"""Results as plain data, and the ways to show them: text, CSV, plots and one HTML page."""

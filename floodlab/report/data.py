@@ -1,0 +1,90 @@
+"""What an experiment found."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, is_dataclass
+
+from controller.events import Json
+from floodlab.report.intervals import Estimate
+
+Figure = float | Estimate
+Cell = str | Figure | None
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    #: Headings, each with its unit: "Time (ms)".
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    #: The method, or how to read it.
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        if any(len(row) != len(self.columns) for row in self.rows):
+            raise ValueError(f"each row of {self.title!r} needs {len(self.columns)} cells")
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    #: Numbers for x give a line; text gives bars.
+    points: Sequence[tuple[float | str, Figure]]
+    #: A paper's figure, a formula or a bound, and not a measurement. It is drawn dashed.
+    reference: bool = False
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    #: Axis labels, each with its unit: "Time (ms)".
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    note: str = ""
+    log_x: bool = False
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Claim:
+    #: What the paper says, with its figure.
+    claim: str
+    #: Where: "4.5", "Table II".
+    source: str
+    ours: Cell
+    #: Computed from `ours`. None if this size of the study does not test the claim.
+    agrees: bool | None
+    note: str = ""
+
+    @property
+    def verdict(self) -> str:
+        return "not tested" if self.agrees is None else "agrees" if self.agrees else "disagrees"
+
+
+@dataclass(frozen=True)
+class Findings:
+    title: str
+    #: What was run, in a few sentences.
+    method: str = ""
+    tables: Sequence[Table] = ()
+    plots: Sequence[Plot] = ()
+    claims: Sequence[Claim] = ()
+    #: The paper, as a reader would cite it.
+    paper: str = ""
+
+
+def as_json(value: object) -> Json:
+    if isinstance(value, Claim):
+        kept = {name: getattr(value, name) for name in ("claim", "source", "ours", "verdict")}
+        return as_json(kept | {"note": value.note})
+    if is_dataclass(value):
+        return {field.name: as_json(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, dict):
+        return {key: as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    # A numpy scalar.
+    return as_json(value.item()) if hasattr(value, "item") else value

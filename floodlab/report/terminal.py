@@ -1,0 +1,54 @@
+"""Findings as plain text."""
+
+from textwrap import fill
+
+from floodlab.report.data import Cell, Claim, Findings, Table
+from floodlab.report.intervals import Estimate, number
+from floodlab.text import printable
+
+WIDTH = 100
+INTERVALS = "Brackets hold 95% confidence intervals."
+
+
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, str | Estimate):
+        return str(cell)
+    return "-" if cell is None else number(cell)
+
+
+def numeric_columns(table: Table) -> list[bool]:
+    return [
+        any(not isinstance(row[index], str | bool | None) for row in table.rows)
+        for index in range(len(table.columns))
+    ]
+
+
+def table_text(table: Table) -> str:
+    rows = [[printable(cell_text(cell)) for cell in row] for row in (table.columns, *table.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    aligns = [str.rjust if numeric else str.ljust for numeric in numeric_columns(table)]
+    lines = [
+        "  ".join(pad(text, n) for pad, text, n in zip(aligns, row, widths, strict=True)).rstrip()
+        for row in rows
+    ]
+    return "\n".join(filter(None, [table.title, *lines, fill(table.note, WIDTH)]))
+
+
+def findings_text(findings: Findings) -> str:
+    parts = ["\n".join(filter(None, [findings.title, findings.paper]))]
+    parts += [fill(findings.method, WIDTH), *map(table_text, findings.tables)]
+    if findings.claims:
+        parts.append("\n".join(["The paper's claims", *map(_claim_text, findings.claims)]))
+    cells = [cell for table in findings.tables for row in table.rows for cell in row]
+    if any(isinstance(cell, Estimate) and cell.low is not None for cell in cells):
+        parts.append(INTERVALS)
+    return printable("\n\n".join(filter(None, parts)))
+
+
+def _claim_text(claim: Claim) -> str:
+    indent = " " * 12
+    said = f"{claim.verdict:<12}{claim.claim} ({claim.source})"
+    ours = f"{indent}Ours: {cell_text(claim.ours).rstrip('.')}. {claim.note}"
+    return "\n".join(fill(line, WIDTH, subsequent_indent=indent) for line in (said, ours))

@@ -1,0 +1,109 @@
+"""The papers' experiments, for `floodlab reproduce`.
+
+A module or package here is a study, unless its name starts with `_`; `t_lsr` is `t-lsr`. The first
+line of its docstring is its help. It defines `run(study: Study) -> Findings`, prints nothing, and
+may list `OPTIONS` of its own (`controller.config.Option`), which it reads from `study.options`.
+
+    def run(study: Study) -> Findings:
+        seeds = study.seeds(study.pick(tiny=2, default=10, full=100))
+        copies = mean(study.map(copies_of_one_flood, seeds, "Floods"))
+        return Findings(
+            "Flooding on random graphs",
+            tables=[Table("One LSA", ["Scheme", "Copies"], [["ospf", copies]])],
+            claims=[Claim("A flood takes at most 2m copies", "3.1", copies, copies.value <= 400)],
+        )
+
+A test calls `reproduce("name", size="tiny")`.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from random import Random
+from types import ModuleType
+from typing import Any, Literal, TypeVar
+
+from controller.config import Option
+from floodlab.discovery import module_names
+from floodlab.errors import InputError, unknown
+from floodlab.parallel import ordered_map
+from floodlab.report.data import Claim, Findings, Plot, Series, Table
+from floodlab.report.intervals import Estimate, mean, proportion, ratio
+
+__all__ = [
+    "Claim",
+    "Estimate",
+    "Findings",
+    "Plot",
+    "Series",
+    "Study",
+    "Table",
+    "mean",
+    "proportion",
+    "ratio",
+    "reproduce",
+]
+
+Size = Literal["tiny", "default", "full"]
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+@dataclass(frozen=True)
+class Study:
+    """How to run a study: tiny takes seconds, default two minutes, and full is the paper's size."""
+
+    size: Size = "default"
+    seed: int = 1
+    jobs: int | None = None
+    #: The parsed value or the default of each of the study's `OPTIONS`, by name.
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def pick(self, *, tiny: T, default: T, full: T) -> T:
+        return {"tiny": tiny, "default": default, "full": full}[self.size]
+
+    def seeds(self, count: int, purpose: str = "") -> list[int]:
+        """Distinct seeds for trials. Another `--seed` or purpose draws them afresh."""
+        return Random(f"{self.seed}/{purpose}").sample(range(1, 1 << 31), count)
+
+    def map(self, function: Callable[[T], R], tasks: Iterable[T], label: str) -> list[R]:
+        """The results in order, computed on all cores, with progress on standard error.
+
+        Any callable will do, a closure too. It must draw its randomness from its task alone, and
+        return what can be pickled.
+        """
+        return ordered_map(function, tasks, label, self.jobs)
+
+
+def study_names() -> list[str]:
+    return [name.replace("_", "-") for name in module_names(__name__)]
+
+
+def study_module(name: str) -> ModuleType:
+    if name not in study_names():
+        raise unknown("study", name, study_names())
+    return import_module(f"{__name__}.{name.replace('-', '_')}")
+
+
+def study_options(name: str) -> dict[str, Option[Any]]:
+    return {option.name: option for option in getattr(study_module(name), "OPTIONS", ())}
+
+
+def reproduce(
+    name: str,
+    size: Size = "default",
+    seed: int = 1,
+    jobs: int | None = None,
+    options: Mapping[str, str] | None = None,
+) -> Findings:
+    declared = study_options(name)
+    values = {option.name: option.default for option in declared.values()}
+    for key, text in (options or {}).items():
+        if key not in declared:
+            raise InputError(f"the study {name} has no option --{key}")
+        try:
+            values[key] = declared[key].parse(text)
+        except ValueError as error:
+            raise InputError(f"--{key}: {error}") from error
+    findings: Findings = study_module(name).run(Study(size, seed, jobs, values))
+    return findings
