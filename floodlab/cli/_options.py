@@ -6,7 +6,7 @@ from pathlib import Path
 from controller import registry
 from controller.config import TIMER_PROFILES
 from floodlab.settings import DEFAULT_SCHEME, Settings, make_settings
-from floodlab.sim.model import STARTS, WARM_FROM, Model
+from floodlab.sim.model import STARTS, Model
 
 _PLUGIN = "plugin:"
 
@@ -90,7 +90,7 @@ def add_model(parser: ArgumentParser) -> None:
         "--start",
         default=Model.start,
         metavar="|".join(STARTS),
-        help=f"warm begins with equal databases; auto does so from {WARM_FROM} switches",
+        help="warm begins with equal databases, as auto does for a large network (default: auto)",
     )
 
 

@@ -92,7 +92,7 @@ def ipv4_frame(
 def echo_frame(eth_dst: int, eth_src: int, source: int, destination: int, reply: bool) -> bytes:
     kind, rest = bytes([0 if reply else 8, 0]), struct.pack("!HH", 1, 1)
     message = kind + _checksum(kind + rest).to_bytes(2) + rest
-    return ipv4_frame(eth_dst, eth_src, source, destination, _ICMP, message)
+    return ipv4_frame(eth_dst, eth_src, source, destination, _ICMP, message, ttl=255)
 
 
 def _checksum(data: bytes) -> int:

@@ -8,8 +8,8 @@ from topologies.model import Topology
 
 MAX_SWITCHES = 2_000
 MAX_LINKS = 20_000
-#: From this many switches on, `auto` starts warm.
-WARM_FROM = 100
+#: From either size on, `auto` starts warm: a cold start floods every LSA several times.
+WARM_SWITCHES, WARM_LINKS = 100, 400
 STARTS = ("auto", "cold", "warm")
 
 

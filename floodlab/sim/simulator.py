@@ -17,7 +17,7 @@ from floodlab.plan import HOST_PORT, Plan
 from floodlab.sim import frames
 from floodlab.sim.controller import Controller
 from floodlab.sim.fabric import Channel, Crossing, Fabric
-from floodlab.sim.model import WARM_FROM, Model
+from floodlab.sim.model import WARM_LINKS, WARM_SWITCHES, Model
 from floodlab.truth import Truth
 from floodlab.world import World
 
@@ -169,7 +169,8 @@ class Simulator(World):
         able = registry.schemes()[scheme].warm_starts
         if start == "warm" and not able:
             raise InputError(f"{scheme} cannot start warm; leave out --start")
-        return start == "warm" or (start == "auto" and able and len(self.switches) >= WARM_FROM)
+        large = len(self.switches) >= WARM_SWITCHES or len(self.plan.wires) >= WARM_LINKS
+        return start == "warm" or (start == "auto" and able and large)
 
     def _start_warm(self) -> None:
         configs, ends = self.plan.configs, self.plan.ends
