@@ -1,5 +1,6 @@
 """Draws overlapping faults from a seed, as commands."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from random import Random
@@ -31,7 +32,7 @@ class Dice(Random):
     def pause_us(self) -> int:
         """From inside one flood to beyond the dead interval, each order of magnitude alike."""
         shortest, longest = 200, 2 * self.plan.settings.router_timers().dead_s * SECOND
-        return round(shortest * (longest / shortest) ** self.random())
+        return round(shortest * math.pow(longest / shortest, self.random()))
 
 
 @dataclass(frozen=True)

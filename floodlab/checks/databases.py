@@ -42,7 +42,7 @@ def _database(session: Session[World], switch: str, origins: set[str]) -> dict[_
 
 def _differences(databases: list[tuple[list[str], dict[_Key, Json]]]) -> Iterator[str]:
     for key in dict.fromkeys(key for _, database in databases for key in database):
-        holders = defaultdict(list)
+        holders: dict[str, list[str]] = defaultdict(list)
         for camp, database in databases:
             lsa = database.get(key)
             holders[f"{lsa['sequence']}/{lsa['checksum']}" if lsa else "nothing"] += camp
