@@ -1,0 +1,71 @@
+"""Print the OSPF packets and extension messages of a capture."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from controller.events import Json
+from floodlab.captures.dissect import Dissection
+from floodlab.cli._output import complain, print_json
+from floodlab.errors import InputError
+from floodlab.session import FORMAT
+from floodlab.text import counted, printable
+
+_HEADLINE = ("frame", "time_s", "type", "name", "router_id", "source", "destination")
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("capture", type=Path, metavar="FILE", help="pcap or pcapng")
+    parser.add_argument("--no-hellos", action="store_true", help="leave out Hello packets")
+
+
+def run(arguments: Namespace) -> int:
+    dissection = Dissection(arguments.capture)
+    packets, shown = [], 0
+    outcome: dict[str, Json] = {"ok": True}
+    try:
+        for packet in dissection:
+            if arguments.no_hellos and packet["type"] == 1:
+                continue
+            shown += 1
+            if arguments.json:
+                packets.append(packet)
+            else:
+                print(printable("\n".join(_lines(packet))))
+    except InputError as error:
+        # What was read before the damage still counts.
+        complain(f"floodlab: {error}")
+        outcome = {"ok": False, "error": str(error)}
+    if arguments.json:
+        print_json({"format": FORMAT, **outcome, "frames": dissection.frames, "packets": packets})
+    elif outcome["ok"]:
+        print(f"{counted(shown, 'packet')} shown, of {counted(dissection.frames, 'frame')}.")
+    return 0 if outcome["ok"] else 2
+
+
+def _lines(packet: dict[str, Json]) -> Iterator[str]:
+    what = f"{packet['name']} from {packet['router_id']}" if packet["type"] else "Malformed"
+    fields = {key: value for key, value in packet.items() if key not in _HEADLINE}
+    yield from _outline(f"{packet['frame']:>5} {packet['time_s']:>11.6f}  {what}  ", fields, 19)
+
+
+def _outline(start: str, fields: dict[str, Json], indent: int) -> Iterator[str]:
+    """Plain fields on one line, then a line for each record in a list."""
+    nested = {
+        key: value
+        for key, value in fields.items()
+        if isinstance(value, list) and all(isinstance(item, dict) for item in value)
+    }
+    words = (f"{key}={_word(value)}" for key, value in fields.items() if key not in nested)
+    yield (start + " ".join(words)).rstrip()
+    for key, records in nested.items():
+        for record in records:
+            yield from _outline(
+                f"{' ' * (indent + 2)}{key.removesuffix('s')}: ", record, indent + 2
+            )
+
+
+def _word(value: Json, separator: str = ",") -> str:
+    if isinstance(value, list | tuple):
+        return separator.join(_word(item, "-") for item in value)
+    return f'"{value}"' if isinstance(value, str) and " " in value else str(value)
