@@ -15,7 +15,7 @@ import controller.flooding
 from controller.config import Option
 from controller.forwarding.routes import DETOURS
 from controller.plugin import Plugin, Scheme
-from controller.security import AUTH, key_of
+from controller.security import AUTH, AUTH_KEY, key_of
 
 P = TypeVar("P", bound=type[Plugin])
 
@@ -50,7 +50,7 @@ def services() -> list[type[Plugin]]:
 def options() -> list[Option[Any]]:
     plugins = [*schemes().values(), *services()]
     declared = {option.name: option for plugin in plugins for option in plugin.options}
-    return [*declared.values(), DETOURS, AUTH]
+    return [*declared.values(), DETOURS, AUTH_KEY, AUTH]
 
 
 def check_options(scheme: str, values: Mapping[str, Any]) -> None:

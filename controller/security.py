@@ -7,6 +7,7 @@ from controller.config import Option, one_of
 from controller.wire.auth import DIGEST_BYTES, Key
 
 AUTH = Option("auth", one_of(*DIGEST_BYTES), "hmac-sha256", "with --auth-key: hmac-sha256 or md5")
+AUTH_KEY = Option("auth-key", str, "", "a file with the key that authenticates every packet")
 #: The secret itself, as bytes. The router reads no file, so the launcher fills this in.
 AUTH_SECRET = "auth-secret"
 _MD5_KEY_BYTES = 16

@@ -7,7 +7,9 @@ from typing import Any
 
 from controller import registry
 from controller.config import SECOND, TIMER_PROFILES, Timers
+from controller.security import AUTH_KEY, AUTH_SECRET
 from floodlab.errors import InputError, unknown
+from floodlab.keyfile import read_key
 
 DEFAULT_SCHEME = "basic-saf"
 
@@ -46,7 +48,10 @@ def make_settings(
         raise unknown("timer profile", timers, TIMER_PROFILES)
     if refresh_s is not None and not 1 <= refresh_s <= 1800:
         raise InputError(f"the refresh period must be from 1 to 1,800 seconds, not {refresh_s:g}")
-    parsed = dict(_parse_option(name, value) for name, value in (options or {}).items())
+    given = [item for item in (options or {}).items() if item[0] != AUTH_SECRET]
+    parsed = dict(_parse_option(name, value) for name, value in given)
+    if AUTH_KEY.name in parsed:
+        parsed[AUTH_SECRET] = read_key(Path(parsed[AUTH_KEY.name]))
     try:
         registry.check_options(scheme, parsed)
     except ValueError as error:
