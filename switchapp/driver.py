@@ -85,7 +85,11 @@ class Driver:
         elif self._open_barriers:
             waiting.append("tables on their way to the switch")
         last_change_us = max(shown["last_change_us"] or 0, self._last_install_us)
-        return shown | {"waiting": waiting, "last_change_us": last_change_us}
+        return shown | {
+            "waiting": waiting,
+            "last_change_us": last_change_us,
+            "last_install_us": self._last_install_us,
+        }
 
     def _connect(self, switch: Connected) -> None:
         self._send = switch.send

@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING, TextIO
 from controller.events import Json
 from floodlab.cli._options import add_run_options, read_settings
 from floodlab.cli._output import complain, print_json, print_step
-from floodlab.errors import InputError
+from floodlab.errors import InputError, unknown
 from floodlab.lab.launch import plan_lab
 from floodlab.lab.options import LabOptions
+from floodlab.lab.peers import DAEMONS
 from floodlab.lab.seal import sealed
 from floodlab.language import EXIT_WORDS, first_word
 from floodlab.plan import Plan
 from floodlab.scenario import decode, read_scenario
 from floodlab.text import printable
+from topologies import load
 
 if TYPE_CHECKING:
     from floodlab.lab.session import LabSession
@@ -32,6 +34,16 @@ def configure(parser: ArgumentParser) -> None:
         help="link-state packets use channels of their own (the default), or the data links",
     )
     group.add_argument(
+        "--peer",
+        action="append",
+        default=[],
+        metavar="SWITCH=frr|bird",
+        help="replace a node, or `all`, with that daemon; repeatable, and implies --control inband",
+    )
+    group.add_argument(
+        "--delays", action="store_true", help="delay frames on each link as its length says"
+    )
+    group.add_argument(
         "--stream",
         action="store_true",
         help="print a line of JSON when ready and after each command, for a driving program",
@@ -41,8 +53,11 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if arguments.json and arguments.stream:
         raise InputError("choose one of --json and --stream")
-    options = LabOptions(inband=arguments.control == "inband")
-    plan = plan_lab(arguments.topology, read_settings(arguments), options)
+    topology, settings = load(arguments.topology), read_settings(arguments)
+    peers = _read_peers(arguments.peer, Plan(topology, settings)) if arguments.peer else {}
+    inband = arguments.control == "inband" if arguments.control else bool(peers)
+    options = LabOptions(inband, peers, arguments.delays)
+    plan = plan_lab(topology, settings, options)
     # Only now is Mininet known to be there.
     from floodlab.lab.shell import shell_words
 
@@ -53,6 +68,19 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         print_json(document)
     return status
+
+
+def _read_peers(choices: list[str], plan: Plan) -> dict[str, str]:
+    peers: dict[str, str] = {}
+    # A choice for one switch wins over `all`, in whatever order they come.
+    for choice in sorted(choices, key=lambda choice: not choice.startswith("all=")):
+        name, _, daemon = choice.rpartition("=")
+        if not name:
+            raise InputError(f"write --peer as SWITCH=frr or SWITCH=bird, not {choice!r}")
+        if daemon not in DAEMONS:
+            raise unknown("daemon", daemon, DAEMONS)
+        peers |= dict.fromkeys(plan.switches if name == "all" else [plan.switch(name)], daemon)
+    return peers
 
 
 def _run_inside(

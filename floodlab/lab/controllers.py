@@ -85,7 +85,8 @@ class Nursery:
         registry.schemes()
         ours, theirs = socket.socketpair()
         sys.stdout.flush()
-        if os.fork() == 0:
+        self.pid = os.fork()
+        if self.pid == 0:
             ours.close()
             _exit_after(lambda: _breed(Channel(theirs)))
         theirs.close()

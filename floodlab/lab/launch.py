@@ -3,9 +3,13 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, TypeVar
 
+from controller import registry
 from controller.events import Json
+from controller.security import key_of
+from floodlab.errors import InputError
 from floodlab.lab.machine import require_fit
 from floodlab.lab.options import LabOptions
+from floodlab.lab.peers import DAEMONS
 from floodlab.lab.seal import sealed
 from floodlab.plan import Plan
 from floodlab.scenario import check_scenario
@@ -22,7 +26,24 @@ def plan_lab(topology: str | Topology, settings: Settings, options: LabOptions) 
     """Refuses a lab that this machine cannot run."""
     network = load(topology) if isinstance(topology, str) else topology
     require_fit(len(network.nodes), options)
+    if options.peers:
+        _check_peers(settings, options, len(network.nodes))
     return Plan(network, settings, inband=options.inband)
+
+
+def _check_peers(settings: Settings, options: LabOptions, switches: int) -> None:
+    if not options.inband:
+        raise InputError("a peer has no control channels, so --peer needs --control inband")
+    schemes = registry.schemes()
+    if len(options.peers) < switches and not schemes[settings.scheme].mixes:
+        able = ", ".join(name for name, scheme in schemes.items() if scheme.mixes)
+        raise InputError(
+            f"{settings.scheme} cannot run beside a peer: it needs every router to follow its "
+            f"rules, and a peer knows only OSPF's flooding. These schemes can: {able}"
+        )
+    if key := key_of(settings.options):
+        for daemon in options.peers.values():
+            DAEMONS[daemon].check_key(key)
 
 
 def in_lab(

@@ -20,15 +20,15 @@ _SYSTEM_FOLDERS = ("/usr/local/sbin", "/usr/sbin", "/sbin", "/usr/lib/frr")
 _LAB_PROGRAMS = {
     "mininet": ("mnexec",),
     "net-tools": ("ifconfig",),
-    "openvswitch-switch": ("ovs-vswitchd", "ovsdb-server", "ovsdb-tool", "ovs-ofctl", "ovs-appctl"),
-    "iproute2": ("ip",),
+    "openvswitch-switch": ("ovs-vswitchd", "ovsdb-server", "ovsdb-tool", "ovs-ofctl"),
+    "iproute2": ("ip", "tc"),
     "ethtool": ("ethtool",),
 }
 _FURTHER_PROGRAMS = {
     "loss": ("nftables", ("nft",)),
     "h1 ping h2": ("iputils-ping", ("ping",)),
     "iperf": ("iperf", ("iperf",)),
-    "--peer frr": ("frr", ("zebra", "ospfd", "vtysh")),
+    "--peer frr": ("frr", ("zebra", "ospfd")),
     "--peer bird": ("bird2", ("bird",)),
     "--delays without netem": ("vde-wirefilter", ("wirefilter",)),
 }
@@ -57,7 +57,7 @@ def findings() -> Iterator[Finding]:
     yield Finding("root", os.geteuid() == 0, "the lab needs root; run it with sudo")
     for module, package in _MODULES.items():
         advice = f"the Python package {package} is missing; run: pip install {package}"
-        yield Finding(package, find_spec(module) is not None, advice)
+        yield Finding(f"{package} for Python", find_spec(module) is not None, advice)
     for package, programs in _LAB_PROGRAMS.items():
         yield _programs(package, programs, "the lab")
     advice = "/dev/net/tun is missing; run: sudo modprobe tun (in a container, pass the device in)"

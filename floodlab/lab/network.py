@@ -15,8 +15,10 @@ from mininet.node import Node
 
 from controller.addresses import dotted, mac_text
 from controller.config import LinkConfig
-from floodlab.lab import linux
+from floodlab.lab import delays, linux
+from floodlab.lab.options import LabOptions
 from floodlab.lab.ovs import PrivateSwitch
+from floodlab.lab.peers.node import ROUTING, KernelRouter
 from floodlab.lab.programs import run
 from floodlab.lab.seal import require_seal
 from floodlab.plan import HOST_PORT, Plan, host_of
@@ -27,9 +29,8 @@ _UP, _MULTICAST = 0x1, 0x1000
 _INTERFACE_REQUEST = struct.Struct("16sH22x")
 
 #: Interface indices are unique in the whole lab, because Linux may take a second to report a lost
-#: carrier on a veth that has the index of its peer. Hosts' links lie below the others'.
-_FIRST_HOST_INDEX = 1_000
-FIRST_LINK_INDEX = 1_000_000
+#: carrier on a veth that has the index of its peer.
+_FIRST_INDEX = 1_000_000
 
 #: These exist once for each network namespace.
 _QUIET_STACK = {
@@ -70,17 +71,21 @@ class _LaidLink(Link):
 
 
 class Network:
-    def __init__(self, plan: Plan, on_node: Callable[[int], None]) -> None:
+    def __init__(self, plan: Plan, options: LabOptions, on_node: Callable[[int], None]) -> None:
         require_seal()
         self.plan = plan
         # Mininet's own start-up would rewrite limits of the whole machine.
         Mininet.inited = True
-        self.mininet = Mininet(controller=None, switch=PrivateSwitch, link=_LaidLink, build=False)
+        self.mininet = Mininet(controller=None, link=_LaidLink, build=False)
         self._sockets: dict[str, socket.socket] = {}
         for done, switch in enumerate(plan.switches, start=1):
-            self._prepare(self.mininet.addSwitch(switch))
+            kind = KernelRouter if switch in options.peers else PrivateSwitch
+            self._prepare(self.mininet.addSwitch(switch, cls=kind))
             self._prepare(self.mininet.addHost(host_of(switch)))
             on_node(done)
+        self._options = options
+        self._indices = count(_FIRST_INDEX)
+        self.host_cables = dict(zip(plan.switches, self._plan_host_cables(), strict=True))
         self.cables = list(self._plan_cables())
         self._links: dict[frozenset[str], list[Cable]] = {}
         for cable in self.cables:
@@ -96,24 +101,50 @@ class Network:
         return self._links[frozenset((a, b))]
 
     def lay_cables(self) -> None:
-        pairs = [*self._plan_host_cables(), *(cable.ends for cable in self.cables)]
-        batch = [f"link add {self._veth(a)} type veth peer {self._veth(b)}" for a, b in pairs]
-        run("ip", "-batch", "-", feed="\n".join(batch))
+        pairs = dict.fromkeys(self.host_cables.values(), 0)
+        pairs |= {cable.ends: self.delay_us(cable) for cable in self.cables}
+        self._make_pairs(pairs)
         for a, b in pairs:
             names = {"intfName1": a.interface, "intfName2": b.interface}
             self.mininet.addLink(
                 a.node, b.node, a.port, b.port, addr1=None, addr2=None, up=None, **names
             )
-            self.set_up(a, True)
-            self.set_up(b, True)
+            self._set_up(a, True)
+            self._set_up(b, True)
         for switch in self.plan.switches:
             self._configure_host(switch)
+        for switch in self._options.peers:
+            self._set_sysctls(switch, ROUTING)
+            self.mininet[switch].take_addresses(self.plan.configs[switch])
         self.mininet.built = True
 
-    def set_up(self, end: End, up: bool) -> None:
+    def delay_us(self, cable: Cable) -> int:
+        delayed = self._options.delays and cable.edge.delay_us >= delays.LEAST_DELAY_US
+        return cable.edge.delay_us if delayed else 0
+
+    def set_lit(self, cable: Cable, lit: bool) -> None:
+        # With either end of a veth down, both lose their carrier. Taps know nothing of each other.
+        for end in cable.ends if self.delay_us(cable) else cable.ends[:1]:
+            self._set_up(end, lit)
+
+    def _make_pairs(self, pairs: dict[tuple[End, End], int]) -> None:
+        """Each with its delay."""
+        batch = []
+        for (a, b), delay_us in pairs.items():
+            if delay_us and not delays.has_netem():
+                delays.make_slow_pair((a.interface, b.interface), delay_us)
+                batch += [f"link set {end.interface} netns {self.pid(end.node)}" for end in (a, b)]
+            else:
+                batch.append(f"link add {self._veth(a)} type veth peer {self._veth(b)}")
+        run("ip", "-batch", "-", feed="\n".join(batch))
+        for ends, delay_us in pairs.items():
+            for end in ends if delay_us and delays.has_netem() else ():
+                delays.add_netem(self.pid(end.node), end.interface, delay_us)
+
+    def _set_up(self, end: End, up: bool) -> None:
         self._set_flags(end.node, end.interface, _MULTICAST | (_UP if up else 0))
 
-    def set_sysctls(self, node: str, values: dict[str, str]) -> None:
+    def _set_sysctls(self, node: str, values: dict[str, str]) -> None:
         """Paths are under /proc/sys/net, which each network namespace has for itself."""
         with linux.network_of(self.pid(node)):
             for name, value in values.items():
@@ -126,7 +157,7 @@ class Network:
         fcntl.ioctl(self._sockets[node], _SET_INTERFACE_FLAGS, request)
 
     def _prepare(self, node: Node) -> None:
-        self.set_sysctls(node.name, _QUIET_STACK)
+        self._set_sysctls(node.name, _QUIET_STACK)
         with linux.network_of(node.pid):
             self._sockets[node.name] = socket.socket(type=socket.SOCK_DGRAM)
         self._set_flags(node.name, "lo", _UP)
@@ -135,20 +166,17 @@ class Network:
         return f"name {end.interface} index {end.index} netns {self.pid(end.node)}"
 
     def _plan_host_cables(self) -> Iterator[tuple[End, End]]:
-        indices = count(_FIRST_HOST_INDEX)
         for switch in self.plan.switches:
             host = host_of(switch)
             yield (
-                End(host, 0, f"{host}-eth0", next(indices)),
-                End(switch, HOST_PORT, f"{switch}-eth{HOST_PORT}", next(indices)),
+                End(host, 0, f"{host}-eth0", next(self._indices)),
+                End(switch, HOST_PORT, f"{switch}-eth{HOST_PORT}", next(self._indices)),
             )
 
     def _plan_cables(self) -> Iterator[Cable]:
-        indices = count(FIRST_LINK_INDEX)
-
         def end(switch: str, link: LinkConfig, is_control: bool) -> End:
             port, kind = (link.control_port, "ctl") if is_control else (link.data_port, "eth")
-            return End(switch, port, f"{switch}-{kind}{link.data_port}", next(indices))
+            return End(switch, port, f"{switch}-{kind}{link.data_port}", next(self._indices))
 
         for wire in self.plan.wires:
             inband = wire.source_end.control_port == wire.source_end.data_port

@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import shutil
+import socket
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 
 from mininet.node import Switch
 
+from floodlab.errors import MachineError
 from floodlab.lab.programs import Daemon, run
 from floodlab.lab.seal import RUN_DIR
 from switchapp import OPENFLOW_ADDRESS
@@ -25,6 +27,16 @@ _DAEMON_SETTINGS = {
     "stats-update-interval": "3600000",
 }
 _MOST_QUEUED_PACKET_INS = 512
+_BFD = {
+    "enable": "true",
+    "min_tx": "500",
+    "min_rx": "500",
+    "mult": "6",
+    # Host traffic proves the link too, so a full link that drops BFD packets stays up.
+    "forwarding_if_rx": "true",
+    # Without it, a host's datagram to BFD's port would be taken for ours.
+    "bfd_remote_dst_mac": "00:23:20:00:00:01",
+}
 
 
 class PrivateSwitch(Switch):
@@ -36,6 +48,7 @@ class PrivateSwitch(Switch):
         self.folder = RUN_DIR / name
         self.folder.mkdir()
         self.daemons: list[Daemon] = []
+        self.bfd_ports: set[int] = set()
         # So that `s1 ovs-vsctl show` and `sh ovs-ofctl dump-flows s1` both find it.
         self.cmd(f"export OVS_RUNDIR={self.folder}")
         self._management = RUN_DIR / f"{name}.mgmt"
@@ -61,10 +74,24 @@ class PrivateSwitch(Switch):
         target = f"unix:{self._management}"
         return run("ovs-ofctl", "-O", "OpenFlow13", "--no-names", "--no-stats", command, target)
 
+    def appctl(self, command: str, *arguments: str) -> str:
+        """`ovs-appctl` without a process: one JSON-RPC call."""
+        request = {"id": 0, "method": command, "params": arguments}
+        try:
+            with socket.socket(socket.AF_UNIX) as connection:
+                connection.settimeout(60)
+                connection.connect(str(self.folder / f"ovs-vswitchd.{self.daemons[1].pid}.ctl"))
+                connection.sendall(json.dumps(request).encode())
+                answer = json.loads(connection.recv(1 << 16))
+        except (OSError, ValueError, IndexError) as error:
+            raise MachineError(f"the switch {self.name} does not answer") from error
+        if answer["error"]:
+            raise MachineError(f"the switch {self.name} refused {command}: {answer['error']}")
+        return str(answer["result"])
+
     def packet_ins_lost(self) -> int:
         """Those that overflowed the switch's queue to its controller."""
-        target = str(self.folder / f"ovs-vswitchd.{self.daemons[-1].pid}.ctl")
-        return int(run("ovs-appctl", "-t", target, "coverage/read-counter", "rconn_overflow"))
+        return int(self.appctl("coverage/read-counter", "rconn_overflow"))
 
     def start_database(self) -> None:
         for leftover in self.folder.iterdir():
@@ -92,9 +119,9 @@ class PrivateSwitch(Switch):
         """One OVSDB transaction (RFC 7047) that describes the whole bridge."""
         rows = []
         for port, interface in self.intfs.items():
-            name = interface.name
+            name, bfd = interface.name, _map(_BFD if port in self.bfd_ports else {})
             rows += [
-                _row("Interface", f"i{port}", name=name, ofport_request=port),
+                _row("Interface", f"i{port}", name=name, ofport_request=port, bfd=bfd),
                 _row("Port", f"p{port}", name=name, interfaces=["named-uuid", f"i{port}"]),
             ]
         controller = _row(

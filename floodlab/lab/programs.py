@@ -15,7 +15,10 @@ _START_TIMEOUT_S = 60
 def run(*command: str, inside: int | None = None, feed: str = "") -> str:
     """The program's output. `inside` is a process whose network namespace it joins."""
     with nullcontext() if inside is None else linux.network_of(inside):
-        done = subprocess.run(command, input=feed, capture_output=True, text=True)
+        try:
+            done = subprocess.run(command, input=feed, capture_output=True, text=True)
+        except FileNotFoundError:
+            raise MachineError(f"{command[0]} is missing; run `floodlab doctor`") from None
     if done.returncode != 0:
         raise MachineError(f"{command[0]} failed: {_last_line(done.stderr or done.stdout)}")
     return done.stdout

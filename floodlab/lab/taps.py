@@ -10,14 +10,14 @@ import struct
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from controller.config import SECOND
 from floodlab.errors import FloodlabError, MachineError
 from floodlab.lab import linux
-from floodlab.lab.network import FIRST_LINK_INDEX, Network
+from floodlab.lab.network import Network
 from floodlab.meter import Meter, Traffic
 from floodlab.pcap import PcapWriter, capture_path
 
@@ -35,14 +35,18 @@ _COLLECT_EVERY_S = 0.5
 #: From one tap at a time, so that heavy traffic cannot keep the collector for ever.
 _MOST_FRAMES = 100_000
 
+#: Told the time, the sender, the receiver and the bytes of each control frame.
+Watcher = Callable[[int, str, str, bytes], None]
 
-def _filter(*, hellos: bool, control: bool, data: bool) -> bytes:
+
+def _filter(host_index: int, *, hellos: bool, control: bool, data: bool) -> bytes:
     """Classic BPF that keeps those kinds of frame, on links only. VLAN tags are already off."""
-    load_word, load_half, load_byte, if_equal, if_at_least, keep = 0x20, 0x28, 0x30, 0x15, 0x35, 6
-    interface_index = 0xFFFFF008
+    load_word, load_half, load_byte, if_equal, keep = 0x20, 0x28, 0x30, 0x15, 0x06
+    interface_index, loopback = 0xFFFFF008, 1
     program = [
         (load_word, 0, 0, interface_index),
-        (if_at_least, 0, 10, FIRST_LINK_INDEX),
+        (if_equal, 11, 0, loopback),
+        (if_equal, 10, 0, host_index),
         (load_half, 0, 0, 12),
         (if_equal, 0, 7, 0x0800),
         (load_byte, 0, 0, 23),
@@ -95,12 +99,23 @@ class Taps:
         self._lock = threading.Lock()
         self._failure: FloodlabError | None = None
         self._uncaptured = 0
-        pids = [network.pid(switch) for switch in network.plan.switches]
-        control = _filter(hellos=pcap is not None, control=True, data=False)
-        self._control = [_Tap(pid, control) for pid in pids]
+        self.watchers: list[Watcher] = []
+        self._control: list[_Tap] = []
         # Apart, so that heavy host traffic cannot crowd out what we count.
-        data = _filter(hellos=False, control=False, data=True)
-        self._data = [_Tap(pid, data) for pid in pids if pcap]
+        self._data: list[_Tap] = []
+        for switch, (_, to_host) in network.host_cables.items():
+            pid, skip = network.pid(switch), to_host.index
+            self._control.append(
+                _Tap(pid, _filter(skip, hellos=bool(pcap), control=True, data=False))
+            )
+            if pcap:
+                self._data.append(_Tap(pid, _filter(skip, hellos=False, control=False, data=True)))
+        #: The sender and the receiver, by the interface on which a frame arrives.
+        self._crossings = {
+            receiver.interface: (sender.node, receiver.node)
+            for cable in network.cables
+            for sender, receiver in (cable.ends, cable.ends[::-1])
+        }
         self._writers: dict[str, PcapWriter] = {}
         for cable in network.cables if pcap else ():
             assert pcap is not None
@@ -113,6 +128,12 @@ class Taps:
         if self._failure:
             raise self._failure
         return self._meter.total()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Frames wait in the kernel meanwhile, so that collecting them disturbs no timing."""
+        with self._lock:
+            yield
 
     def close(self) -> None:
         self._collect()
@@ -129,16 +150,24 @@ class Taps:
 
     def _collect(self) -> None:
         with self._lock:
-            seen = [each for tap in self._control for each in tap.frames()]
-            for _, _, frame in seen:
+            seen = self._drain(self._control)
+            # The kernel stamps frames with the time of day.
+            offset_us = (time.monotonic_ns() - time.time_ns()) // 1000
+            for time_us, interface, frame in sorted(seen):
                 self._meter.count(frame)
+                for watcher in self.watchers:
+                    watcher(time_us + offset_us, *self._crossings[interface], frame)
             if any(tap.overflows() for tap in self._control):
                 self._failure = MachineError("control frames came too fast to be counted")
             if self._writers:
                 self._capture(seen)
 
+    def _drain(self, taps: list[_Tap]) -> list[tuple[int, str, bytes]]:
+        # The user may have added interfaces.
+        return [each for tap in taps for each in tap.frames() if each[1] in self._crossings]
+
     def _capture(self, seen: list[tuple[int, str, bytes]]) -> None:
-        seen += [each for tap in self._data for each in tap.frames()]
+        seen += self._drain(self._data)
         self._uncaptured += sum(tap.overflows() for tap in self._data)
         try:
             for time_us, interface, frame in sorted(seen):

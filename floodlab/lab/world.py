@@ -4,16 +4,20 @@ import os
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from hashlib import sha256
 
 from controller.addresses import Prefix, dotted
 from controller.config import MILLISECOND, SECOND, RouterConfig
 from controller.events import Json, Request, SetCost
 from floodlab.lab import flowdump
+from floodlab.lab.bfd import Grace
 from floodlab.lab.controllers import Controller, Nursery
 from floodlab.lab.impairments import Impairments
-from floodlab.lab.network import Network
+from floodlab.lab.network import Cable, End, Network
 from floodlab.lab.options import LabOptions
 from floodlab.lab.ovs import PrivateSwitch, start_switches
+from floodlab.lab.peers.node import KernelRouter
+from floodlab.lab.peers.peer import Peer
 from floodlab.lab.ping import ping
 from floodlab.lab.seal import RUN_DIR, require_seal
 from floodlab.lab.taps import Taps
@@ -23,6 +27,8 @@ from floodlab.world import World
 
 #: Told the name of a stage of start-up, and for how many switches it is done.
 Progress = Callable[[str, int], None]
+
+_MAX_AGE = 3600
 
 
 class Lab(World):
@@ -35,26 +41,46 @@ class Lab(World):
         os.environ["OVS_RUNDIR"] = str(RUN_DIR)
         self.plan = plan
         self.options = options
-        self.quiet_us = (100 + 2 * len(plan.switches)) * MILLISECOND
         #: When the first namespace was made. `started_us` is when the first router was.
         self.launched_us = self.now_us()
-        self.controllers: dict[str, Controller] = {}
-        self._nursery = Nursery()
+        self.controllers: dict[str, Controller | Peer] = {}
+        ours = [name for name in plan.switches if name not in options.peers]
+        self.nursery = Nursery() if ours else None
         self._boots: Counter[str] = Counter()
         self._cut: set[frozenset[str]] = set()
         self._stopped: set[str] = set()
 
-        self.network = Network(plan, lambda done: progress("Making namespaces", done))
+        self.network = Network(plan, options, lambda done: progress("Making namespaces", done))
         self.network.lay_cables()
         self._impairments = Impairments(self.network)
-        self._taps = Taps(self.network, plan.settings.pcap)
-        switches = [self.switch(name) for name in plan.switches]
+        self._grace = Grace(self.network)
+        self._peers = {
+            name: Peer(plan, self.network.mininet[name], daemon)
+            for name, daemon in options.peers.items()
+        }
+        self.taps = Taps(self.network, plan.settings.pcap)
+        if self._peers:
+            self.taps.watchers.append(self._tell_witnesses)
+        slowest_us = max(map(self.network.delay_us, self.network.cables), default=0)
+        self.quiet_us = (100 + 2 * len(plan.switches)) * MILLISECOND + 2 * slowest_us
+        #: When the first daemon was started, be it a switch's or a peer's.
+        self.powered_us = self.now_us()
+        self._power_on(ours, progress)
+
+    def _power_on(self, ours: list[str], progress: Progress) -> None:
+        watched = self._watched_ends(self.network.cables)
+        for end in watched:
+            self.switch(end.node).bfd_ports.add(end.port)
+        switches = [self.switch(name) for name in ours]
         start_switches(switches, lambda done: progress("Starting switches", done))
-        self._nursery.wait_until_ready()
+        self._grace.grant(watched)
+        if self.nursery:
+            self.nursery.wait_until_ready()
         self.started_us = self.now_us()
-        for done, name in enumerate(plan.switches, start=1):
-            self.start_controller(name, plan.configs[name])
-            progress("Starting controllers", done)
+        self._start_peers({name: self.plan.configs[name] for name in self._peers})
+        for name in ours:
+            self.start_controller(name, self.plan.configs[name])
+            progress("Starting controllers", len(self.controllers))
 
     def switch(self, name: str) -> PrivateSwitch:
         switch: PrivateSwitch = self.network.mininet[name]
@@ -82,12 +108,16 @@ class Lab(World):
 
     def stop_switch(self, switch: str) -> None:
         self._stopped.add(switch)
-        self.switch(switch).stop()
+        if switch in self._peers:
+            self.network.mininet[switch].forget_routes()
+        else:
+            self.switch(switch).stop()
         for far in self.plan.ends[switch]:
             self._light(switch, far)
 
     def start_switch(self, switch: str) -> None:
-        self.switch(switch).start()
+        if switch not in self._peers:
+            self.switch(switch).start()
         self._stopped.remove(switch)
         for far in self.plan.ends[switch]:
             self._light(switch, far)
@@ -96,37 +126,89 @@ class Lab(World):
         self.controllers.pop(switch).kill()
 
     def start_controller(self, switch: str, config: RouterConfig) -> None:
+        if switch in self._peers:
+            self._start_peers({switch: config})
+            return
+        assert self.nursery is not None
         rng = self.plan.randomness(switch, self._boots[switch])
         self._boots[switch] += 1
         pid = self.network.pid(switch)
-        self.controllers[switch] = self._nursery.start(switch, pid, config, rng)
+        self.controllers[switch] = self.nursery.start(switch, pid, config, rng)
 
     def tell(self, switch: str, event: SetCost | Request) -> None:
         self.controllers[switch].tell(event)
 
     def show(self, switch: str, topic: str) -> Json:
+        if self._peers and topic == "digest":
+            return self._common_digest(switch)
+        if switch in self._peers:
+            # Its witness must have seen all frames so far.
+            self.taps.traffic()
         shown = self.controllers[switch].show(topic)
-        if topic == "counters":
+        if topic == "counters" and switch not in self._peers:
             shown["packet_ins_lost"] = self.switch(switch).packet_ins_lost()
         return shown
 
     def installed_routes(self, switch: str) -> Mapping[Prefix, frozenset[int]]:
+        if switch in self._peers:
+            node: KernelRouter = self.network.mininet[switch]
+            return node.installed_routes()
         dumps = map(self.switch(switch).ofctl, ("dump-flows", "dump-groups", "dump-ports-desc"))
         return flowdump.routed_ports(*dumps)
+
+    def last_route_change_us(self, switch: str) -> int:
+        if switch in self._peers:
+            return self._peers[switch].witness.last_route_change_us
+        return int(self.show(switch, "status")["last_install_us"])
 
     def ping(self, pairs: Sequence[tuple[str, str]]) -> list[bool]:
         configs = self.plan.configs
         return ping([(self.host_pid(a), dotted(configs[b].host.address)) for a, b in pairs])
 
     def traffic(self) -> Traffic:
-        return self._taps.traffic()
+        return self.taps.traffic()
 
     def close(self) -> None:
         """Completes the captures. All else ends with the lab's namespaces."""
-        self._taps.close()
+        self.taps.close()
 
     def _light(self, a: str, b: str) -> None:
         lit = frozenset((a, b)) not in self._cut and not self._stopped & {a, b}
-        for cable in self.network.between(a, b):
-            # With either end of a veth down, both lose their carrier.
-            self.network.set_up(cable.ends[0], lit)
+        cables = self.network.between(a, b)
+        if lit:
+            self._grace.grant(self._watched_ends(cables))
+        for cable in cables:
+            self.network.set_lit(cable, lit)
+
+    def _watched_ends(self, cables: list[Cable]) -> list[End]:
+        """Those that run BFD. In band, hellos watch the data links."""
+        if self.options.inband:
+            return []
+        return [end for cable in cables if not cable.is_control for end in cable.ends]
+
+    def _start_peers(self, configs: Mapping[str, RouterConfig]) -> None:
+        self.taps.traffic()
+        peers = {name: self._peers[name] for name in configs}
+        for name, peer in peers.items():
+            peer.launch(configs[name])
+        for peer in peers.values():
+            peer.daemon.finish_launch()
+        for peer in peers.values():
+            peer.daemon.wait_until_ready()
+        self.controllers |= peers
+
+    def _tell_witnesses(self, time_us: int, sender: str, receiver: str, frame: bytes) -> None:
+        if sender in self._peers:
+            self._peers[sender].witness.on_departure(time_us, frame)
+        if receiver in self._peers:
+            self._peers[receiver].witness.on_arrival(time_us, frame)
+
+    def _common_digest(self, switch: str) -> str:
+        """Sequence numbers and checksums, which every daemon tells, of the routers it reaches."""
+        reached = {*self.show(switch, "routes"), dotted(self.plan.configs[switch].router_id)}
+        instances = sorted(
+            (lsa["type"], lsa["id"], lsa["advertising_router"], lsa["sequence"], lsa["checksum"])
+            for lsa in self.show(switch, "lsdb")
+            if lsa["advertising_router"] in reached and lsa["age"] < _MAX_AGE
+        )
+        return sha256(repr(instances).encode()).hexdigest()

@@ -1,0 +1,102 @@
+"""Measure the lab beside FRR and BIRD, on one topology with the same cuts."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from statistics import median
+
+from controller.events import Json
+from floodlab.cli._options import add_settings, add_topology, read_settings
+from floodlab.cli._output import complain, print_json
+from floodlab.errors import InputError, unknown
+from floodlab.lab import bench
+from floodlab.lab.launch import plan_lab
+from floodlab.lab.peers import DAEMONS
+from floodlab.session import FORMAT
+from floodlab.text import counted, printable, table
+from topologies import load
+
+_MOST_CUTS = 1000
+_MEASURES = {
+    "outage_ms": "Outage after a cut, ms",
+    "update_packets": "LS Update packets a cut",
+    "packets": "Control packets a cut",
+    "start_s": "Start to full routes, s",
+    "megabytes_a_node": "Memory a node, MB",
+}
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_topology(parser)
+    add_settings(parser)
+    parser.add_argument("--cuts", type=int, default=5, metavar="N", help="(default: 5)")
+    parser.add_argument(
+        "--peers", default=",".join(DAEMONS), metavar="LIST", help="(default: %(default)s)"
+    )
+
+
+def run(arguments: Namespace) -> int:
+    topology, settings = load(arguments.topology), read_settings(arguments)
+    if not 1 <= arguments.cuts <= _MOST_CUTS:
+        raise InputError(f"--cuts must be from 1 to {_MOST_CUTS:,}, not {arguments.cuts}")
+    peers = list(dict.fromkeys(filter(None, map(str.strip, arguments.peers.split(",")))))
+    for peer in peers:
+        if peer not in DAEMONS:
+            raise unknown("daemon", peer, DAEMONS)
+    routers = [bench.OURS, *peers]
+    for router in routers:
+        plan_lab(topology, settings, bench.options_for(router, topology))
+    cuts = bench.choose_cuts(topology, settings, arguments.cuts)
+
+    results = {}
+    for router in routers:
+        complain(f"*** Measuring {router}")
+        results[router] = _summary(bench.measure(router, topology, settings, cuts))
+    document = {
+        "format": FORMAT,
+        "ok": True,
+        "topology": topology.name,
+        "scheme": settings.scheme,
+        "seed": settings.seed,
+        "cores": len(os.sched_getaffinity(0)),
+        "routers": results,
+        "ratios": {peer: _ratios(results[bench.OURS], results[peer]) for peer in peers},
+    }
+    if arguments.json:
+        print_json(document)
+    else:
+        print(printable(_report(document, len(cuts))))
+    return 0
+
+
+def _summary(run: bench.Run) -> dict[str, Json]:
+    cuts = [asdict(cut) for cut in run.cuts]
+    summary: dict[str, Json] = {}
+    for name in _MEASURES:
+        values = [cut[name] for cut in cuts] if name in cuts[0] else [getattr(run, name)]
+        summary[name] = {"median": median(values), "min": min(values), "max": max(values)}
+    return summary | {"cuts": cuts}
+
+
+def _ratios(ours: Json, theirs: Json) -> dict[str, float | None]:
+    medians = {name: (ours[name]["median"], theirs[name]["median"]) for name in _MEASURES}
+    return {name: own / other if other else None for name, (own, other) in medians.items()}
+
+
+def _report(document: Json, cuts: int) -> str:
+    routers, ratios = document["routers"], document["ratios"]
+    rows = [["", *routers, *(f"to {peer}" for peer in ratios)]]
+    for name, title in _MEASURES.items():
+        figures = [_figure(summary[name]) for summary in routers.values()]
+        shares = ["none" if each[name] is None else f"{each[name]:.2f}" for each in ratios.values()]
+        rows.append([title, *figures, *shares])
+    return (
+        f"{document['topology']}, {document['scheme']}, {counted(cuts, 'cut')}, "
+        f"{counted(document['cores'], 'core')}: median (least to most), and our ratio\n"
+        + table(rows)
+    )
+
+
+def _figure(spread: Json) -> str:
+    middle, low, high = (f"{round(spread[key], 1):g}" for key in ("median", "min", "max"))
+    return middle if low == high else f"{middle} ({low} to {high})"
