@@ -1,0 +1,118 @@
+"""What the five schemes share: an LSA goes out on the tree, and says how to follow it up."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+from controller.addresses import dotted
+from controller.core import Core
+from controller.events import Json
+from controller.flooding.saf.election import Election
+from controller.flooding.saf.tree import Tree
+from controller.flooding.saf.tree_tables import is_tree_mac
+from controller.plugin import Arrival, Cause, Lsa, Message, Neighbor, Scheme
+from controller.wire.errors import Malformed
+from controller.wire.frames import ALL_SPF_ROUTERS
+from controller.wire.lsa import LsaKey
+from controller.wire.packets import LsUpdate
+
+#: 224.0.0.254, which RFC 4727 sets aside for experiments. A tree frame to this address is followed
+#: up in the scheme's own way. One to AllSPFRouters is flooded link by link, as in Basic SAF.
+SWITCHED_ONLY = 0xE00000FE
+
+
+class SwitchAided(Scheme):
+    """A subclass says when it can do without link-by-link flooding, and what it does instead."""
+
+    topics: ClassVar[tuple[str, ...]] = ("flooding", "leader")
+    mixes: ClassVar[bool] = True
+
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self.election = Election(core, self.on_survey)
+        self.tree = Tree(core, self.election, self.on_tree_change)
+        #: How the switched update that is being received came.
+        self.arrival: Arrival | None = None
+
+    @abstractmethod
+    def spares_links(self, lsa: Lsa, cause: Cause) -> bool:
+        """Whether an LSA of our own can do without link-by-link flooding."""
+
+    @abstractmethod
+    def follow_up(self, lsa: Lsa) -> None:
+        """Our part in such a flood, at the origin and at every router that the tree reaches."""
+
+    @abstractmethod
+    def mode(self) -> str:
+        """How a change of cost would be flooded from here now."""
+
+    def on_survey(self) -> None:
+        self.tree.on_survey()
+
+    def on_tree_change(self) -> None: ...
+
+    @property
+    def outsiders(self) -> frozenset[Neighbor]:
+        """The neighbours that are not known to be in our island. They get every LSA in full."""
+        island = self.election.depths
+        return frozenset(other for other in self.neighbors if other.router_id not in island)
+
+    def on_originate(self, lsa: Lsa, cause: Cause) -> None:
+        # A router that lacks an LSA ignores its flush, and so would never answer for it.
+        if not lsa.flushed and self.spares_links(lsa, cause):
+            self.tree.broadcast(lsa, SWITCHED_ONLY)
+            self.follow_up(lsa)
+        else:
+            self.tree.broadcast(lsa, ALL_SPF_ROUTERS)
+            self.flood(lsa, to=self.neighbors)
+
+    def on_switched_update(self, update: LsUpdate, arrival: Arrival) -> None:
+        if not is_tree_mac(arrival.envelope.eth_dst):
+            raise Malformed("unexpected switched update")
+        self.arrival = arrival
+        for lsa in update.lsas:
+            self.receive(lsa)
+
+    def on_new_lsa(self, lsa: Lsa, sender: Neighbor | None) -> None:
+        if sender is None and self.arrival:
+            envelope = self.arrival.envelope
+            if envelope.ttl == 1:
+                # The tree is deeper than the hop limit. Only a new LSA gets a fresh one.
+                self.tree.broadcast(lsa, envelope.destination, self.arrival.port)
+            if envelope.destination == SWITCHED_ONLY and not lsa.flushed:
+                self.follow_up(lsa)
+                return
+        self.flood(lsa, to=self.neighbors - {sender})
+
+    def on_start(self) -> None:
+        self.election.stand()
+        self.tree.guard_data_links()
+
+    def on_warm_start(self) -> None:
+        self.election.read_database()
+
+    def on_neighbor_up(self, neighbor: Neighbor) -> None:
+        # An adjacency can come back within the hold of our LSA, and leave the database as it was.
+        self.election.reconsider()
+
+    def on_neighbor_down(self, neighbor: Neighbor) -> None:
+        self.tree.on_neighbor_down(neighbor)
+
+    def on_database_change(self, key: LsaKey, new: Lsa | None, old: Lsa | None) -> None:
+        self.election.on_database_change(key, new, old)
+
+    def on_message(self, message: Message, arrival: Arrival) -> None:
+        if arrival.sender and arrival.sender.adjacent:
+            self.tree.on_message(message, arrival.sender)
+
+    def waiting(self) -> list[str]:
+        return ["the election waits out its hold"] if self.election.pending else self.tree.waiting()
+
+    def show(self, topic: str) -> dict[str, Json]:
+        if topic == "leader":
+            return {"leader": dotted(self.election.leader)}
+        outsiders = sorted(other.router_id for other in self.outsiders)
+        return self.tree.show() | {
+            "island": len(self.election.depths),
+            "plain_neighbors": [dotted(router_id) for router_id in outsiders],
+            "mode": self.mode(),
+        }

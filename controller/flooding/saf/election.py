@@ -1,0 +1,124 @@
+"""Which routers share a tree, and which of them is its core (section 3.2).
+
+A router stands for election in its Router Information LSA. An island is a connected set of such
+routers; in a network without failures or foreign routers there is one. Each island elects the
+router of highest priority, then highest ID, and needs no message for it.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+from controller.clock import Throttle
+from controller.core import Core
+from controller.wire.errors import Malformed
+from controller.wire.lsa import ROUTER_INFORMATION, ROUTER_LSA, Lsa, LsaKey, opaque_key
+from controller.wire.tlv import decode_tlvs
+
+#: An experimental TLV of the Router Information LSA. Its value is the priority, in 32 bits.
+CANDIDATE_TLV = 32768
+
+_INFORMATION = opaque_key(ROUTER_INFORMATION, 0, 0)[:2]
+
+
+class Election:
+    def __init__(self, core: Core, on_survey: Callable[[], None]) -> None:
+        self._core = core
+        self._on_survey = on_survey
+        self._nominee: int | None = None
+        #: Of every router that runs switch-aided flooding, reachable or not.
+        self.priorities: dict[int, int] = {}
+        self.leader = core.router_id
+        #: The routers of our island, each with its distance from the leader in hops.
+        self.depths = {core.router_id: 0}
+        # The microsecond lets an LSA go on its way before we work out what it means.
+        self._throttle = Throttle(core.clock, core.config.timers.spf_hold_us, self._survey, 1)
+
+    @property
+    def pending(self) -> bool:
+        return self._throttle.timer.running
+
+    def stand(self) -> None:
+        self._core.origin.set_information(CANDIDATE_TLV, self._core.config.priority.to_bytes(4))
+
+    def nominate(self, router_id: int | None) -> None:
+        """Let another protocol choose: its router leads whichever island it is in."""
+        if router_id != self._nominee:
+            self._nominee = router_id
+            self.reconsider()
+
+    def reconsider(self) -> None:
+        self._throttle.request()
+
+    def read_database(self) -> None:
+        """After a warm start."""
+        for key, (lsa, _) in self._core.database.entries.items():
+            if key.type != ROUTER_LSA and (priority := _priority(lsa)) is not None:
+                self.priorities[key.origin] = priority
+        self.reconsider()
+
+    def on_database_change(self, key: LsaKey, new: Lsa | None, old: Lsa | None) -> None:
+        """Costs play no part, so that a change of cost never moves the tree."""
+        if key.type == ROUTER_LSA:
+            if not (new and old and new.router.costs.keys() == old.router.costs.keys()):
+                self.reconsider()
+        elif key[:2] == _INFORMATION:
+            priority = _priority(new) if new else None
+            if priority == self.priorities.get(key.origin):
+                return
+            if priority is None:
+                del self.priorities[key.origin]
+            else:
+                self.priorities[key.origin] = priority
+            self.reconsider()
+
+    def links(self, router_id: int) -> list[int]:
+        """A router's neighbours in its island, in order of ID."""
+        costs, candidates = self._core.database.costs, self.priorities
+        return sorted(
+            far
+            for far in costs.get(router_id, ())
+            if far in candidates and router_id in costs.get(far, ())
+        )
+
+    def levels(self, root: int) -> Iterator[dict[int, int]]:
+        """Breadth first. After each level, the hops from `root` to every router found so far."""
+        costs, candidates = self._core.database.costs, self.priorities
+        hops = {root: 0}
+        level = [root] if root in costs and root in candidates else []
+        yield hops
+        while level:
+            distance, following = hops[level[0]] + 1, []
+            for near in level:
+                for far in costs[near]:
+                    if far not in hops and far in candidates and near in costs.get(far, ()):
+                        hops[far] = distance
+                        following.append(far)
+            level = following
+            yield hops
+
+    def _survey(self) -> None:
+        # The leader seldom changes, and then one search from it answers every question.
+        own, root = self._core.router_id, self.leader
+        *_, hops = self.levels(root)
+        if own not in hops:
+            root = own
+            *_, hops = self.levels(root)
+        if self._nominee is not None and self._nominee in hops:
+            self.leader = self._nominee
+        else:
+            self.leader = max((self.priorities.get(router, 0), router) for router in hops)[1]
+        if self.leader != root:
+            *_, hops = self.levels(self.leader)
+        self.depths = hops
+        self._on_survey()
+
+
+@lru_cache(maxsize=4096)
+def _priority(lsa: Lsa) -> int | None:
+    if lsa.key[:2] != _INFORMATION or lsa.flushed:
+        return None
+    try:
+        value = dict(decode_tlvs(lsa.body)).get(CANDIDATE_TLV, b"")
+    except Malformed:
+        return None
+    return int.from_bytes(value) if len(value) == 4 else None

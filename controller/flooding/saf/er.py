@@ -1,0 +1,192 @@
+"""Efficient reliable SAF (Huang 1998, chapter 4).
+
+In mode R a router answers for its two neighbours on the ring, and in mode G for its physical ones.
+Either is enough if every router does the same. Mode G therefore spreads: a router that leaves mode
+R tells each physical neighbour, and a router that is told leaves mode R too.
+
+Mode R proves delivery only if the ring lasts, and mode G spreads only over adjacencies that last.
+So when the order changes or an adjacency forms, every LSA still in mode R is checked with dummies.
+"""
+
+from controller.clock import Timer
+from controller.core import Core
+from controller.events import Json
+from controller.flooding.saf.be import DummyForwarding
+from controller.flooding.saf.circuits import is_circuit_mac
+from controller.flooding.saf.messages import CircuitMessage, RingAck
+from controller.flooding.saf.ordering import decode_order, ordering_key
+from controller.flooding.saf.ring import Ring
+from controller.flooding.saf.watch import Wait, Watch
+from controller.plugin import Arrival, Cause, Lsa, Message, Neighbor
+from controller.registry import register
+from controller.wire.lsa import LsaHeader, LsaKey, compare
+from controller.wire.packets import LsUpdate
+
+#: After this many a silent ring neighbour counts as a damaged circuit (section 4.2.2).
+RING_RETRANSMISSIONS = 2
+
+
+@register
+class ErSaf(DummyForwarding):
+    """Broadcast on the switched tree, and acknowledge only to two neighbours on a virtual ring."""
+
+    name = "er-saf"
+    summary = "a switched tree, then two acknowledgements a router on a switched ring"
+
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self.ring = Ring(core, self.election, self._abandon_ring, self._verify_all)
+        self._acks: Watch[int] = Watch(core, self._on_timeout)
+        #: The LSAs whose present instance is in mode R here.
+        self._in_mode_r: dict[LsaKey, None] = {}
+        #: We have lost a link that circuits used, and the network does not know yet.
+        self._ring_cut = False
+        #: The ring neighbour whose retransmission is being received.
+        self._retransmitter: int | None = None
+        self._owed: dict[int, list[LsaHeader]] = {}
+        self._ack_timer = Timer(core.clock, self._send_acks)
+
+    def mode(self) -> str:
+        return "R" if self.ring.sound and self.tree.whole and not self._ring_cut else "G"
+
+    def spares_links(self, lsa: Lsa, cause: Cause) -> bool:
+        """Figure 4.3. A new order cannot rely on the ring that it replaces."""
+        reorders = lsa.key == ordering_key(self.router_id) and cause != Cause.REFRESH
+        return self.mode() == "R" and not reorders
+
+    def follow_up(self, lsa: Lsa) -> None:
+        """Figure 4.4, for the first copy of an LSA in mode R."""
+        if self.mode() == "G":
+            self._enter_mode_g(lsa)
+            return
+        self.core.counters["entered_mode_r"] += 1
+        self._in_mode_r[lsa.key] = None
+        self._acks.start(lsa, self.ring.peers - {self._retransmitter})
+        if self._retransmitter is not None and lsa.key in self._acks.waits:
+            self._enter_mode_g(lsa)  # The two-three rule, C2.
+            return
+        for peer in self.ring.peers - {self._retransmitter}:
+            self._acknowledge(lsa.header, peer)
+        self.flood(lsa, to=self.outsiders)
+
+    def on_switched_update(self, update: LsUpdate, arrival: Arrival) -> None:
+        if not is_circuit_mac(arrival.envelope.eth_dst):
+            super().on_switched_update(update, arrival)
+            return
+        self._retransmitter = arrival.router_id
+        for lsa in update.lsas:
+            self.receive(lsa)
+            ours = self.core.database.header(lsa.key)
+            if ours and compare(ours, lsa.header) >= 0:
+                self._acks.hear(arrival.router_id, lsa.header)
+                self._acknowledge(ours, arrival.router_id)
+        self._retransmitter = None
+
+    def on_new_lsa(self, lsa: Lsa, sender: Neighbor | None) -> None:
+        if self._retransmitter is None:
+            super().on_new_lsa(lsa, sender)
+        elif lsa.flushed:
+            self._enter_mode_g(lsa)
+        else:
+            self.follow_up(lsa)
+
+    def on_duplicate(self, lsa: Lsa, sender: Neighbor, implied_ack: bool) -> None:
+        super().on_duplicate(lsa, sender, implied_ack)
+        # An outsider sends every LSA in full, so its copy says nothing about the mode.
+        if lsa.key in self._in_mode_r and sender.router_id in self.election.depths:
+            self._enter_mode_g(self.core.database.entries[lsa.key].lsa, sender)
+
+    def on_dummy(self, header: LsaHeader, sender: Neighbor) -> None:
+        if header.key in self._in_mode_r:
+            self._verify(header.key)
+        super().on_dummy(header, sender)
+
+    def on_message(self, message: Message, arrival: Arrival) -> None:
+        if isinstance(message, RingAck):  # Figure 4.5.
+            for header in message.headers if arrival.router_id in self.ring.peers else ():
+                self._acks.hear(arrival.router_id, header)
+        elif not isinstance(message, CircuitMessage):
+            super().on_message(message, arrival)
+        elif arrival.sender and arrival.sender.adjacent:
+            self.ring.circuits.on_message(message, arrival.sender)
+
+    def vet(self, lsa: Lsa) -> None:
+        if lsa.key == ordering_key(lsa.key.origin):
+            decode_order(lsa.body)
+
+    def on_database_change(self, key: LsaKey, new: Lsa | None, old: Lsa | None) -> None:
+        super().on_database_change(key, new, old)
+        self._in_mode_r.pop(key, None)
+        self._acks.cancel(key)
+        self.ring.on_database_change(key, new, old)
+
+    def on_survey(self) -> None:
+        super().on_survey()
+        self._ring_cut = False
+        self.ring.on_survey()
+
+    def on_tree_change(self) -> None:
+        # A frame may have been on its way, and the timer is a slow way to find out.
+        self._abandon_ring()
+
+    def on_neighbor_up(self, neighbor: Neighbor) -> None:
+        super().on_neighbor_up(neighbor)
+        self._verify_all()
+
+    def on_neighbor_down(self, neighbor: Neighbor) -> None:
+        super().on_neighbor_down(neighbor)
+        self._ring_cut |= self.ring.circuits.on_neighbor_down(neighbor)
+
+    def waiting(self) -> list[str]:
+        count = len(self._acks.waits)
+        unanswered = [f"{count} LSAs wait for a ring acknowledgement"] if count else []
+        return super().waiting() + self.ring.waiting() + unanswered
+
+    def show(self, topic: str) -> dict[str, Json]:
+        return super().show(topic) | (self.ring.show() if topic == "flooding" else {})
+
+    def _on_timeout(self, wait: Wait[int]) -> None:
+        """Figure 4.6."""
+        self.core.counters["ring_timeouts"] += 1
+        both_silent = wait.silent == self.ring.peers  # The two-three rule, C1.
+        if both_silent or wait.attempt > RING_RETRANSMISSIONS:
+            self._enter_mode_g(wait.lsa)
+            for peer in wait.silent:
+                self.ring.rebuild(peer)
+            return
+        for peer in wait.silent:
+            self.core.counters["ring_retransmissions"] += 1
+            for update in self.core.transport.updates([wait.lsa]):
+                self.ring.send(update, peer)
+        self._acks.start(wait.lsa, wait.silent, wait.attempt + 1)
+
+    def _abandon_ring(self) -> None:
+        for wait in list(self._acks.waits.values()):
+            self._enter_mode_g(wait.lsa)
+
+    def _enter_mode_g(self, lsa: Lsa, sender: Neighbor | None = None) -> None:
+        self.core.counters["changed_to_mode_g"] += 1
+        self._in_mode_r.pop(lsa.key, None)
+        self._acks.cancel(lsa.key)
+        self.flood(lsa, to=(self.neighbors | self.core.exchanging) - {sender})
+
+    def _verify_all(self) -> None:
+        for key in list(self._in_mode_r):
+            self._verify(key)
+
+    def _verify(self, key: LsaKey) -> None:
+        """Mode G at the price of dummies, for an LSA that nearly all must have by now."""
+        del self._in_mode_r[key]
+        self._acks.cancel(key)
+        lsa, outsiders = self.core.database.entries[key].lsa, self.outsiders
+        self.dummies.forward(lsa, to=self.neighbors - outsiders)
+
+    def _acknowledge(self, header: LsaHeader, peer: int) -> None:
+        self._owed.setdefault(peer, []).append(header)
+        self._ack_timer.ensure(0)
+
+    def _send_acks(self) -> None:
+        for peer, headers in self._owed.items():
+            for ack in RingAck.bundles(headers, self.core.transport.room()):
+                self.ring.send(ack, peer)
+        self._owed.clear()

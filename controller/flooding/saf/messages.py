@@ -1,0 +1,137 @@
+"""The extension messages of switch-aided flooding."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from struct import Struct, pack, unpack
+from typing import Self
+
+from controller.addresses import dotted
+from controller.events import Json
+from controller.wire.errors import Malformed
+from controller.wire.lsa import HEADER_BYTES, LsaHeader, decode_headers
+from controller.wire.packets import FixedMessage, Message
+
+#: Either kind of switched path numbers its links in a VLAN tag, and the tree uses two tags a link.
+MAX_HOPS = 2046
+
+
+@dataclass(frozen=True, slots=True)
+class ReachCore(FixedMessage):
+    """Take me as a child, at this depth. The request stands until another message replaces it."""
+
+    code = 1
+    layout = Struct("!III")
+    dotted_fields = ("core",)
+
+    serial: int
+    core: int
+    depth: int
+
+
+@dataclass(frozen=True, slots=True)
+class LeaveTree(FixedMessage):
+    code = 2
+    layout = Struct("!I")
+
+    serial: int
+
+
+@dataclass(frozen=True, slots=True)
+class TreeGrant(FixedMessage):
+    """The `ReachCore` or `LeaveTree` with this serial is in effect."""
+
+    code = 3
+    layout = Struct("!I")
+
+    serial: int
+
+
+@dataclass(frozen=True, slots=True)
+class HeaderMessage(Message):
+    """I hold these instances."""
+
+    headers: tuple[LsaHeader, ...]
+
+    @classmethod
+    def bundles(cls, headers: Sequence[LsaHeader], room: int) -> Iterator[Self]:
+        count = room // HEADER_BYTES
+        for start in range(0, len(headers), count):
+            yield cls(tuple(headers[start : start + count]))
+
+    def encode(self) -> bytes:
+        return b"".join([header.encode() for header in self.headers])
+
+    @classmethod
+    def decode(cls, body: bytes) -> Self:
+        return cls(decode_headers(body))
+
+    def describe(self) -> dict[str, Json]:
+        return {"lsas": [header.describe() for header in self.headers]}
+
+
+@dataclass(frozen=True, slots=True)
+class Dummy(HeaderMessage):
+    code = 4
+
+
+@dataclass(frozen=True, slots=True)
+class RingAck(HeaderMessage):
+    code = 5
+
+
+@dataclass(frozen=True, slots=True)
+class CircuitMessage(Message):
+    """Passed from controller to controller along `path`, which starts at the circuit's owner."""
+
+    serial: int
+    path: tuple[int, ...]
+
+    def encode(self) -> bytes:
+        return self.serial.to_bytes(8) + encode_routers(self.path)
+
+    @classmethod
+    def decode(cls, body: bytes) -> Self:
+        path = decode_routers(body[8:])
+        if len(path) > MAX_HOPS:
+            raise Malformed("circuit too long")
+        return cls(int.from_bytes(body[:8]), path)
+
+    def describe(self) -> dict[str, Json]:
+        return {"serial": self.serial, "path": [dotted(router) for router in self.path]}
+
+
+@dataclass(frozen=True, slots=True)
+class CircuitSetup(CircuitMessage):
+    code = 6
+
+
+@dataclass(frozen=True, slots=True)
+class CircuitReady(CircuitMessage):
+    code = 7
+
+
+@dataclass(frozen=True, slots=True)
+class CircuitRelease(CircuitMessage):
+    code = 8
+
+
+@dataclass(frozen=True, slots=True)
+class CircuitWanted(CircuitMessage):
+    """From a router whose predecessor believes in a circuit that is gone."""
+
+    code = 9
+
+
+def encode_routers(routers: Iterable[int]) -> bytes:
+    listed = tuple(routers)
+    return pack(f"!{len(listed)}I", *listed)
+
+
+def decode_routers(data: bytes) -> tuple[int, ...]:
+    """A path or a ring: two or more routers, each once."""
+    if len(data) % 4 or len(data) < 8:
+        raise Malformed("bad list of routers")
+    routers = unpack(f"!{len(data) // 4}I", data)
+    if len(set(routers)) < len(routers):
+        raise Malformed("a router is listed twice")
+    return routers

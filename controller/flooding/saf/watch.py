@@ -1,0 +1,109 @@
+"""Neighbour watching (section 4.1): wait to hear that certain peers hold an LSA too."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from math import isfinite
+from typing import Generic, TypeVar
+
+from controller.clock import Timer
+from controller.config import MILLISECOND, Option
+from controller.core import Core
+from controller.wire.lsa import Lsa, LsaHeader, LsaKey, compare
+
+Peer = TypeVar("Peer", bound=Hashable)
+
+#: Bounds the memory that a peer can make us spend on LSAs that never come.
+_MAX_EARLY = 10_000
+
+
+def _milliseconds(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = 0
+    if not (isfinite(value) and 0.1 <= value <= 60_000):
+        raise ValueError(f"{text!r} is not a time from 0.1 to 60000 milliseconds")
+    return value
+
+
+TIMEOUT: Option[float | None] = Option(
+    "saf-timeout",
+    _milliseconds,
+    None,
+    "milliseconds to wait for a dummy or a ring acknowledgement (default: the retransmission time)",
+)
+
+
+@dataclass(slots=True)
+class Wait(Generic[Peer]):
+    lsa: Lsa
+    #: The paper's flags F that are still false.
+    silent: set[Peer]
+    deadline_us: int
+    attempt: int
+
+
+class Watch(Generic[Peer]):
+    def __init__(self, core: Core, on_timeout: Callable[[Wait[Peer]], None]) -> None:
+        self._core = core
+        self._on_timeout = on_timeout
+        chosen_ms = TIMEOUT.read(core.config.options)
+        default_us = core.config.timers.retransmit_us
+        self._timeout_us = round(chosen_ms * MILLISECOND) if chosen_ms else default_us
+        #: The earliest deadline first.
+        self.waits: dict[LsaKey, Wait[Peer]] = {}
+        #: Answers that overtook their LSA.
+        self._early: dict[tuple[Peer, LsaKey], LsaHeader] = {}
+        self._timer = Timer(core.clock, self._expire)
+
+    def start(self, lsa: Lsa, peers: Iterable[Peer], attempt: int = 1) -> None:
+        self.cancel(lsa.key)
+        silent = {peer for peer in peers if not self._answered_early(peer, lsa)}
+        if silent:
+            deadline_us = self._core.clock.now_us + self._timeout_us
+            self.waits[lsa.key] = Wait(lsa, silent, deadline_us, attempt)
+            self._timer.ensure(self._timeout_us)
+
+    def cancel(self, key: LsaKey) -> None:
+        self.waits.pop(key, None)
+
+    def hear(self, peer: Peer, header: LsaHeader) -> bool:
+        """True if we were waiting for it. Word of an older instance counts for nothing."""
+        ours = self._core.database.header(header.key)
+        order = 1 if ours is None else compare(header, ours)
+        if order > 0:
+            self._early[peer, header.key] = header
+            if len(self._early) > _MAX_EARLY:
+                del self._early[next(iter(self._early))]
+        wait = self.waits.get(header.key)
+        if order < 0 or wait is None or peer not in wait.silent:
+            return False
+        self._excuse(peer, wait)
+        return True
+
+    def forget(self, peer: Peer) -> None:
+        for wait in list(self.waits.values()):
+            self._excuse(peer, wait)
+        self._early = {item: header for item, header in self._early.items() if item[0] != peer}
+
+    def _excuse(self, peer: Peer, wait: Wait[Peer]) -> None:
+        wait.silent.discard(peer)
+        if not wait.silent:
+            del self.waits[wait.lsa.key]
+
+    def _answered_early(self, peer: Peer, lsa: Lsa) -> bool:
+        header = self._early.pop((peer, lsa.key), None)
+        order = -1 if header is None else compare(header, lsa.header)
+        if header and order > 0:
+            self._early[peer, lsa.key] = header
+        return order >= 0
+
+    def _expire(self) -> None:
+        now_us = self._core.clock.now_us
+        while self.waits:
+            wait = next(iter(self.waits.values()))
+            if wait.deadline_us > now_us:
+                self._timer.start(wait.deadline_us - now_us)
+                return
+            del self.waits[wait.lsa.key]
+            self._on_timeout(wait)
