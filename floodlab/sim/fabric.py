@@ -12,6 +12,7 @@ from floodlab.meter import Meter
 from floodlab.pcap import PcapWriter, capture_path
 from floodlab.plan import HOST_PORT, Plan
 from floodlab.sim.clock import Clock
+from floodlab.sim.frames import header_bytes
 from floodlab.sim.model import Model
 from floodlab.sim.switch import CONTROLLER, Emission, Switch
 
@@ -55,8 +56,10 @@ class Channel:
     duplication: float = 0
 
 
-#: The channels that a frame has crossed since a controller or a host sent it.
-Trail = tuple[Channel, ...]
+#: A channel, and the header with which a frame crossed it. Under another tag it is another hop.
+Hop = tuple[Channel, bytes]
+#: A frame's hops since a controller or a host sent it.
+Trail = tuple[Hop, ...]
 
 
 class Fabric:
@@ -133,7 +136,8 @@ class Fabric:
         # As in the lab, a frame is lost at its sender: it is neither counted nor captured.
         if not channel.up or (channel.loss and self._happens(channel.loss)):
             return
-        if channel in trail and channel.control and not self._allow_circling(channel, trail):
+        hop = channel, header_bytes(frame)
+        if hop in trail and channel.control and not self._allow_circling(hop, trail):
             return
         now_us = self.clock.now_us
         crossing = None
@@ -141,7 +145,7 @@ class Fabric:
             crossing = Crossing(now_us, channel.sender, channel.receiver, frame)
             if any(drops(crossing) for drops in self.filters):
                 return
-        trail = (*trail, channel)
+        trail = (*trail, hop)
         for _ in range(2 if channel.duplication and self._happens(channel.duplication) else 1):
             awaited = self.meter.count(frame) if channel.control else True
             self.pending += awaited
@@ -156,15 +160,15 @@ class Fabric:
 
     def _arrive(self, trail: Trail, cuts: int, frame: bytes, awaited: bool) -> None:
         self.pending -= awaited
-        channel = trail[-1]
+        channel, _ = trail[-1]
         if cuts == channel.cuts:
             port = channel.receiver_port
             emissions = self.switches[channel.receiver].receive(port, frame, self.clock.now_us)
             self.emit(channel.receiver, emissions, port, trail, awaited)
 
-    def _allow_circling(self, channel: Channel, trail: Trail) -> bool:
+    def _allow_circling(self, hop: Hop, trail: Trail) -> bool:
         if len(set(trail)) == len(trail):
-            circle = tuple(crossed.sender for crossed in trail[trail.index(channel) :])
+            circle = tuple(crossed.sender for crossed, _ in trail[trail.index(hop) :])
             self.circles.append(Circle(self.clock.now_us, circle))
         self._circling_crossings += 1
         return self._circling_crossings <= STORM_LIMIT
