@@ -53,7 +53,7 @@ class SwitchAided(Scheme):
     @property
     def outsiders(self) -> frozenset[Neighbor]:
         """The neighbours that are not known to be in our island. They get every LSA in full."""
-        island = self.election.depths
+        island = self.election.island
         return frozenset(other for other in self.neighbors if other.router_id not in island)
 
     def on_originate(self, lsa: Lsa, cause: Cause) -> None:
@@ -112,7 +112,7 @@ class SwitchAided(Scheme):
             return {"leader": dotted(self.election.leader)}
         outsiders = sorted(other.router_id for other in self.outsiders)
         return self.tree.show() | {
-            "island": len(self.election.depths),
+            "island": len(self.election.island),
             "plain_neighbors": [dotted(router_id) for router_id in outsiders],
             "mode": self.mode(),
         }

@@ -5,7 +5,7 @@ routers; in a network without failures or foreign routers there is one. Each isl
 router of highest priority, then highest ID, and needs no message for it.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 
 from controller.clock import Throttle
@@ -28,8 +28,8 @@ class Election:
         #: Of every router that runs switch-aided flooding, reachable or not.
         self.priorities: dict[int, int] = {}
         self.leader = core.router_id
-        #: The routers of our island, each with its distance from the leader in hops.
-        self.depths = {core.router_id: 0}
+        #: The routers of our island, each with its next hop to the leader.
+        self.island = {core.router_id: core.router_id}
         # The microsecond lets an LSA go on its way before we work out what it means.
         self._throttle = Throttle(core.clock, core.config.timers.spf_hold_us, self._survey, 1)
 
@@ -80,37 +80,40 @@ class Election:
             if far in candidates and router_id in costs.get(far, ())
         )
 
-    def levels(self, root: int) -> Iterator[dict[int, int]]:
-        """Breadth first. After each level, the hops from `root` to every router found so far."""
+    def search(self, root: int, until: int | None = None) -> dict[int, int]:
+        """Breadth first: each router's neighbour of lowest ID that is one hop nearer the root."""
         costs, candidates = self._core.database.costs, self.priorities
-        hops = {root: 0}
+        parents = {root: root}
         level = [root] if root in costs and root in candidates else []
-        yield hops
-        while level:
-            distance, following = hops[level[0]] + 1, []
+        while level and until not in parents:
+            following = []
             for near in level:
                 for far in costs[near]:
-                    if far not in hops and far in candidates and near in costs.get(far, ()):
-                        hops[far] = distance
+                    if far not in parents and far in candidates and near in costs.get(far, ()):
+                        parents[far] = near
                         following.append(far)
-            level = following
-            yield hops
+            level = sorted(following)
+        return parents
 
     def _survey(self) -> None:
         # The leader seldom changes, and then one search from it answers every question.
         own, root = self._core.router_id, self.leader
-        *_, hops = self.levels(root)
-        if own not in hops:
-            root = own
-            *_, hops = self.levels(root)
-        if self._nominee is not None and self._nominee in hops:
+        island = self.search(root)
+        if own not in island:
+            root, island = own, self.search(own)
+        if self._nominee is not None and self._nominee in island:
             self.leader = self._nominee
         else:
-            self.leader = max((self.priorities.get(router, 0), router) for router in hops)[1]
-        if self.leader != root:
-            *_, hops = self.levels(self.leader)
-        self.depths = hops
+            self.leader = max((self.priorities.get(router, 0), router) for router in island)[1]
+        self.island = island if self.leader == root else self.search(self.leader)
         self._on_survey()
+
+
+def path_to_root(parents: Mapping[int, int], start: int) -> tuple[int, ...]:
+    path = [start]
+    while (parent := parents[path[-1]]) != path[-1]:
+        path.append(parent)
+    return tuple(path)
 
 
 @lru_cache(maxsize=4096)

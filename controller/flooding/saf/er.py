@@ -93,7 +93,7 @@ class ErSaf(DummyForwarding):
     def on_duplicate(self, lsa: Lsa, sender: Neighbor, implied_ack: bool) -> None:
         super().on_duplicate(lsa, sender, implied_ack)
         # An outsider sends every LSA in full, so its copy says nothing about the mode.
-        if lsa.key in self._in_mode_r and sender.router_id in self.election.depths:
+        if lsa.key in self._in_mode_r and sender.router_id in self.election.island:
             self._enter_mode_g(self.core.database.entries[lsa.key].lsa, sender)
 
     def on_dummy(self, header: LsaHeader, sender: Neighbor) -> None:

@@ -59,10 +59,10 @@ class Ordering:
         """The leader's order, if it lists exactly the routers of our island."""
         lsa = self._core.database.live(ordering_key(self._election.leader))
         order = decode_order(lsa.body) if lsa else None
-        return order if order and order.position.keys() == self._election.depths.keys() else None
+        return order if order and order.position.keys() == self._election.island.keys() else None
 
     def on_survey(self) -> None:
-        core, island = self._core, self._election.depths
+        core, island = self._core, self._election.island
         if self._election.leader != core.router_id or len(island) < 2:
             self.timer.cancel()
             if self._members:
@@ -76,7 +76,7 @@ class Ordering:
 
     def _links(self) -> set[tuple[int, int]]:
         links = self._election.links
-        return {(a, b) for a in self._election.depths for b in links(a) if a < b}
+        return {(a, b) for a in self._election.island for b in links(a) if a < b}
 
     def _advertise(self) -> None:
         own = self._core.router_id

@@ -8,7 +8,7 @@ from controller.clock import Timer
 from controller.core import Core
 from controller.events import Json
 from controller.flooding.saf.circuits import Circuits
-from controller.flooding.saf.election import Election
+from controller.flooding.saf.election import Election, path_to_root
 from controller.flooding.saf.messages import MAX_HOPS
 from controller.flooding.saf.ordering import Order, Ordering, ordering_key
 from controller.wire.lsa import ROUTER_LSA, Lsa, LsaKey
@@ -82,7 +82,7 @@ class Ring:
     def waiting(self) -> list[str]:
         if self._ordering.timer.running:
             return ["the order of the ring waits out its hold"]
-        if self.sound or len(self._election.depths) < 2:
+        if self.sound or len(self._election.island) < 2:
             return []
         return ["a circuit of the ring is missing" if self._order else "the ring has no order yet"]
 
@@ -126,10 +126,6 @@ class Ring:
 
     def _path(self, start: int, end: int) -> tuple[int, ...]:
         """The fewest hops, or nothing."""
-        hops = next((found for found in self._election.levels(end) if start in found), None)
-        if hops is None or not 0 < hops[start] < MAX_HOPS:
-            return ()
-        path = [start]
-        for distance in reversed(range(hops[start])):
-            path.append(next(f for f in self._election.links(path[-1]) if hops.get(f) == distance))
-        return tuple(path)
+        parents = self._election.search(end, until=start)
+        path = path_to_root(parents, start) if start in parents else ()
+        return path if 2 <= len(path) <= MAX_HOPS else ()

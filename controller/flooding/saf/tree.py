@@ -12,7 +12,7 @@ from controller.addresses import Prefix, dotted
 from controller.clock import Timer
 from controller.core import Core
 from controller.events import Json
-from controller.flooding.saf.election import Election
+from controller.flooding.saf.election import Election, path_to_root
 from controller.flooding.saf.messages import MAX_HOPS, LeaveTree, ReachCore, TreeGrant
 from controller.flooding.saf.tree_tables import TREE_GROUP, down, tree_mac, tree_tables
 from controller.forwarding.base import FLOODING_PRIORITY
@@ -42,6 +42,7 @@ class Tree:
         self.children: frozenset[Neighbor] = frozenset()
         #: The routers that our database says should be our children.
         self._expected: frozenset[int] = frozenset()
+        self._mac = tree_mac(election.island)
         #: What each neighbour has asked of us, granted or not.
         self._requests: dict[Neighbor, ReachCore] = {}
         #: What we have asked, and repeat until it is granted.
@@ -70,18 +71,22 @@ class Tree:
         """One packet-out, which the switches copy to the whole tree, or all of it past a port."""
         core = self._core
         if self.links:
-            mac, tag = tree_mac(self.place.core), down(1)  # Each bucket sets a tag of its own.
-            envelope = Envelope(mac, core.config.mac, core.router_id, address, HOP_LIMIT, tag)
+            tag = down(1)  # Each bucket sets a tag of its own.
+            envelope = Envelope(self._mac, core.config.mac, core.router_id, address, HOP_LIMIT, tag)
             for update in core.transport.updates([lsa]):
                 core.transport.send_switched(update, envelope, (ToGroup(TREE_GROUP),), in_port)
 
     def on_survey(self) -> None:
         """Figures 3.4 and 3.5."""
         election, own = self._election, self._core.router_id
-        parent = self._parent_of(own)
-        self._expected = frozenset(f for f in election.links(own) if self._parent_of(f) == own)
-        neighbor = None if parent is None else self._core.neighbor(parent)
-        self._move(Place(election.leader, election.depths[own], neighbor))
+        parents = election.island
+        depth = len(path_to_root(parents, own)) - 1
+        below = election.links(own) if depth < MAX_HOPS else ()
+        self._expected = frozenset(far for far in below if parents.get(far) == own)
+        self._mac = tree_mac(parents)
+        parent = self._core.neighbor(parents[own]) if depth <= MAX_HOPS else None
+        self._move(Place(election.leader, depth, parent))
+        self._install()
 
     def on_neighbor_down(self, neighbor: Neighbor) -> None:
         self._requests.pop(neighbor, None)
@@ -118,13 +123,6 @@ class Tree:
             "children": dotted_ids(self.children),
         }
 
-    def _parent_of(self, router_id: int) -> int | None:
-        """The neighbour of lowest ID that is one hop nearer the core."""
-        depths = self._election.depths
-        depth = depths.get(router_id, 0)
-        nearer = (far for far in self._election.links(router_id) if depths.get(far) == depth - 1)
-        return next(nearer, None) if depth <= MAX_HOPS else None
-
     def _move(self, place: Place) -> None:
         if place == self.place:
             return
@@ -138,7 +136,6 @@ class Tree:
             self._reach_core(place.parent)
         elif place.depth == 0:
             self.attached = True
-            self._install()
 
     def _reach_core(self, parent: Neighbor) -> None:
         self._ask(parent, ReachCore(self._next_serial(), self.place.core, self.place.depth))
@@ -156,17 +153,17 @@ class Tree:
 
     def _install(self) -> None:
         core, depth, parent = self.place
-        fitting = (core, depth + 1) if self.attached and depth < MAX_HOPS else None
+        fitting = (core, depth + 1) if self.attached else None
         former = self.children
         self.children = frozenset(
             neighbor
             for neighbor, request in self._requests.items()
-            if (request.core, request.depth) == fitting and neighbor is not parent
+            if (request.core, request.depth) == fitting and neighbor.router_id in self._expected
         )
         parent_port = parent.control_port if parent and self.attached else None
         ports = [child.control_port for child in self.children]
         before = self._core.tables.get("tree")
-        self._core.set_tables("tree", *tree_tables(core, depth, parent_port, ports))
+        self._core.set_tables("tree", *tree_tables(self._mac, depth, parent_port, ports))
         for child in self.children - former:
             self._grant(child, self._requests[child].serial)
         if self._core.tables.get("tree") is not before:

@@ -6,12 +6,17 @@ A switch at depth d takes only `down(d)` from its parent and `up(d + 1)` from it
 
 So a frame climbs through ever smaller depths, turns once, and descends through ever larger ones.
 That holds for any mixture of tables, however old, and needs no message to arrive and no controller
-to be alive. The destination address names the core, which keeps one tree's frames out of another's,
-and the IP TTL is a last resort.
+to be alive.
+
+A slow frame could still climb one tree and descend its successor, over the same link. So the
+destination address is a checksum of the whole tree, and a switch takes only that of the tree which
+its links belong to. The IP TTL is a last resort.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from zlib import crc32
 
+from controller.flooding.saf.messages import encode_routers
 from controller.forwarding.base import FLOODING_GROUPS, FLOODING_PRIORITY
 from controller.switch import (
     Bucket,
@@ -29,12 +34,12 @@ from controller.wire.frames import ETH_IPV4
 
 TREE_GROUP = FLOODING_GROUPS[0]
 
-#: A locally administered group address, whose last four bytes are the core's router ID.
+#: A locally administered group address, whose last four bytes name the tree.
 _TREE_PREFIX = 0x0353
 
 
-def tree_mac(core: int) -> int:
-    return _TREE_PREFIX << 32 | core
+def tree_mac(parents: Mapping[int, int]) -> int:
+    return _TREE_PREFIX << 32 | crc32(encode_routers([*parents, *parents.values()]))
 
 
 def is_tree_mac(mac: int) -> bool:
@@ -50,7 +55,7 @@ def up(depth: int) -> int:
 
 
 def tree_tables(
-    core: int, depth: int, parent_port: int | None, child_ports: Iterable[int]
+    mac: int, depth: int, parent_port: int | None, child_ports: Iterable[int]
 ) -> tuple[list[Flow], list[Group]]:
     ends = [(port, up(depth + 1), down(depth + 1)) for port in sorted(child_ports)]
     if parent_port is not None:
@@ -58,7 +63,7 @@ def tree_tables(
     flows = [
         Flow(
             FLOODING_PRIORITY + 1,
-            Match(in_port=port, eth_dst=tree_mac(core), eth_type=ETH_IPV4, vlan=taken),
+            Match(in_port=port, eth_dst=mac, eth_type=ETH_IPV4, vlan=taken),
             (ToController(), DecrementTtl(), ToGroup(TREE_GROUP)),
         )
         for port, taken, _ in ends
