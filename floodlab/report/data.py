@@ -7,8 +7,17 @@ from dataclasses import dataclass, fields, is_dataclass
 from controller.events import Json
 from floodlab.report.intervals import Estimate
 
+
+@dataclass(frozen=True)
+class Relative:
+    """A figure with its ratio to a baseline's."""
+
+    value: float
+    ratio: float | None
+
+
 Figure = float | Estimate
-Cell = str | Figure | None
+Cell = str | Figure | Relative | None
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,8 @@ class Findings:
     claims: Sequence[Claim] = ()
     #: The paper, as a reader would cite it.
     paper: str = ""
+    #: Conclusions and warnings, a paragraph each.
+    remarks: Sequence[str] = ()
 
 
 def as_json(value: object) -> Json:

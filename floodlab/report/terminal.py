@@ -1,21 +1,33 @@
 """Findings as plain text."""
 
-from textwrap import fill
+from functools import partial
+from textwrap import fill as _fill
 
-from floodlab.report.data import Cell, Claim, Findings, Table
+from floodlab.report.data import Cell, Claim, Findings, Relative, Table
 from floodlab.report.intervals import Estimate, number
 from floodlab.text import printable
 
 WIDTH = 100
 INTERVALS = "Brackets hold 95% confidence intervals."
 
+# Names of schemes have hyphens.
+fill = partial(_fill, break_on_hyphens=False, break_long_words=False)
+
 
 def cell_text(cell: Cell) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
+    if isinstance(cell, Relative):
+        return f"{number(cell.value)} {ratio_text(cell.ratio):>5}"
     if isinstance(cell, str | Estimate):
         return str(cell)
     return "-" if cell is None else number(cell)
+
+
+def ratio_text(ratio: float | None) -> str:
+    if ratio is None:
+        return ""
+    return f"{ratio:.{2 if ratio < 9.995 else 1 if ratio < 99.95 else 0}f}x"
 
 
 def numeric_columns(table: Table) -> list[bool]:
@@ -39,6 +51,7 @@ def table_text(table: Table) -> str:
 def findings_text(findings: Findings) -> str:
     parts = ["\n".join(filter(None, [findings.title, findings.paper]))]
     parts += [fill(findings.method, WIDTH), *map(table_text, findings.tables)]
+    parts.append("\n".join(fill(r, WIDTH, subsequent_indent="  ") for r in findings.remarks))
     if findings.claims:
         parts.append("\n".join(["The paper's claims", *map(_claim_text, findings.claims)]))
     cells = [cell for table in findings.tables for row in table.rows for cell in row]

@@ -1,0 +1,60 @@
+"""The options of subcommands that write reports."""
+
+import os
+import shlex
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from floodlab.cli._output import complain
+from floodlab.errors import InputError
+
+if TYPE_CHECKING:
+    from floodlab.report.page import Page
+
+MOST_JOBS = 1_024
+
+
+def add_report_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--report", type=Path, metavar="FILE.html", help="write one offline page")
+    parser.add_argument(
+        "--export", type=Path, metavar="DIR", help="write plots as SVG and PDF, and data as CSV"
+    )
+    parser.add_argument("--jobs", type=_jobs, metavar="N", help="processes (default: one a core)")
+
+
+def _jobs(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= MOST_JOBS):
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 1 to {MOST_JOBS:,}")
+    return int(text)
+
+
+def wants_report(arguments: Namespace) -> bool:
+    """Call it before the work, so that none is lost to a path that cannot be written."""
+    report, folder = arguments.report, arguments.export
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--report needs a name that ends in .html, not {report}")
+    for path in filter(None, (report, folder)):
+        there = next(place for place in (path, *path.absolute().parents) if os.path.lexists(place))
+        if there.is_dir() == (there is report):
+            kind = "a folder" if there.is_dir() else "not a folder"
+            raise InputError(f"cannot write {path}: {there} is {kind}")
+        if not os.access(there, os.W_OK):
+            raise InputError(f"cannot write {path}: permission denied")
+    return bool(report or folder)
+
+
+def command_line(arguments: Namespace) -> str:
+    return shlex.join(["floodlab", *arguments.words])
+
+
+def write_report(arguments: Namespace, page: "Page") -> None:
+    try:
+        if arguments.report:
+            page.write(arguments.report)
+            complain(f"Wrote {arguments.report}")
+        if arguments.export:
+            complain(f"Wrote {page.export(arguments.export)} files to {arguments.export}")
+    except OSError as error:
+        path = error.filename or arguments.report or arguments.export
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
