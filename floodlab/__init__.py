@@ -1,7 +1,22 @@
-"""A lab and a simulator for link-state flooding."""
+"""A lab and a simulator for link-state flooding. docs/python.md says what is public."""
 
+from floodlab.comparison.running import compare
 from floodlab.errors import CheckError, FloodlabError, InputError
 from floodlab.session import Session, Step
 from floodlab.sim import simulate
+from topologies import Topology, TopologyError, from_networkx
+from topologies import load as load_topology
 
-__all__ = ["CheckError", "FloodlabError", "InputError", "Session", "Step", "simulate"]
+__all__ = [
+    "CheckError",
+    "FloodlabError",
+    "InputError",
+    "Session",
+    "Step",
+    "Topology",
+    "TopologyError",
+    "compare",
+    "from_networkx",
+    "load_topology",
+    "simulate",
+]

@@ -19,7 +19,7 @@ class _Activity:
     """Totals since the network started. They stand still when it is quiet."""
 
     traffic: Traffic = field(default_factory=Traffic)
-    originated: int = 0
+    originated: dict[str, int] = field(default_factory=dict)
     handled: dict[str, int] = field(default_factory=dict)
     last_receipt_us: int = 0
     last_change_us: int = 0
@@ -28,11 +28,13 @@ class _Activity:
         def latest(key: str, known_us: int) -> int:
             return max([known_us, *(status[key] or 0 for status in statuses.values())])
 
-        handled = {name: self.handled.get(name, 0) + s["handled"] for name, s in statuses.items()}
+        def added(key: str, known: dict[str, int]) -> dict[str, int]:
+            return known | {name: known.get(name, 0) + s[key] for name, s in statuses.items()}
+
         return _Activity(
             traffic,
-            self.originated + sum(status["originated"] for status in statuses.values()),
-            self.handled | handled,
+            added("originated", self.originated),
+            added("handled", self.handled),
             latest("last_receipt_us", self.last_receipt_us),
             latest("last_change_us", self.last_change_us),
         )
@@ -49,6 +51,8 @@ class Convergence:
         self._straggler = ""
         #: The packets that each controller handled in the period last reported.
         self.handled: dict[str, int] = {}
+        #: The LSAs that each router originated in that period.
+        self.originated: dict[str, int] = {}
 
     def default_timeout_us(self) -> int:
         return max(60, 5 * self._world.plan.settings.router_timers().dead_s) * SECOND
@@ -88,12 +92,13 @@ class Convergence:
         since_us = self._reported_us if self._fault_us is None else self._fault_us
         self._reported, self._reported_us, self._fault_us = now, self._world.now_us(), None
         self.handled = {s: count - before.handled.get(s, 0) for s, count in now.handled.items()}
+        self.originated = {s: n - before.originated.get(s, 0) for s, n in now.originated.items()}
         traffic = now.traffic - before.traffic
         last_effect_us = max(now.last_change_us, now.last_receipt_us)
         return {
             "time_ms": max(0, last_effect_us - since_us) / MILLISECOND,
             "last_receipt_ms": max(0, now.last_receipt_us - since_us) / MILLISECOND,
-            "lsas": now.originated - before.originated,
+            "lsas": sum(self.originated.values()),
             "lsa_copies": traffic.lsa_copies,
             "packets": traffic.packets,
             "bytes": traffic.bytes,

@@ -10,6 +10,7 @@ from controller.config import SECOND, TIMER_PROFILES, Timers
 from controller.security import AUTH_KEY, AUTH_SECRET
 from floodlab.errors import InputError, unknown
 from floodlab.keyfile import read_key
+from floodlab.plugins import resolve
 
 DEFAULT_SCHEME = "basic-saf"
 
@@ -42,6 +43,7 @@ def make_settings(
     options: Mapping[str, Any] | None = None,
 ) -> Settings:
     """Settings from a user's choices, checked. Options given as text or numbers are parsed."""
+    scheme = resolve(scheme)
     if scheme not in registry.schemes():
         raise unknown("scheme", scheme, registry.schemes())
     if timers not in TIMER_PROFILES:

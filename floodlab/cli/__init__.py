@@ -10,11 +10,13 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import pairwise
 from typing import NoReturn
 
 from floodlab.cli._output import complain, print_json
 from floodlab.discovery import module_names, modules
 from floodlab.errors import FloodlabError, InputError, unknown
+from floodlab.plugins import resolve
 from floodlab.session import FORMAT
 from floodlab.text import table
 from topologies.model import TopologyError
@@ -60,15 +62,29 @@ def _dispatch(words: list[str]) -> int:
         raise unknown("command", name, module_names(__name__))
     module = import_module(f"{__name__}.{name}")
     parser = _Parser(prog=f"floodlab {name}", description=module.__doc__, allow_abbrev=False)
-    module.configure(parser)
+    _load_schemes(rest)
+    try:
+        module.configure(parser)
+    except argparse.ArgumentError as error:
+        raise InputError(f"a scheme's option needs another name: {error}") from error
     parser.add_argument("--json", action="store_true", help="print one JSON document and no more")
     arguments, strays = parser.parse_known_args(rest)
     if strays and strays[0].startswith("--"):
         raise unknown("option", strays[0].partition("=")[0], parser._option_string_actions)
     if strays:
         parser.error(f"unexpected argument {strays[0]!r}")
+    arguments.words = words
     status: int = module.run(arguments)
     return status
+
+
+def _load_schemes(words: list[str]) -> None:
+    """A scheme in a file must be known before the command line is parsed: it may add options."""
+    pieces = [piece for word in words for piece in word.split("=", 1 if word[:2] == "--" else 0)]
+    for flag, value in pairwise(pieces):
+        if flag in ("--scheme", "--schemes"):
+            for scheme in value.split(",") if flag == "--schemes" else [value]:
+                resolve(scheme.strip())
 
 
 def _overview() -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from controller import registry
 from controller.config import TIMER_PROFILES
+from floodlab.plugins import load_installed
 from floodlab.settings import DEFAULT_SCHEME, Settings, make_settings
 from floodlab.sim.model import STARTS, Model
 
@@ -22,10 +23,13 @@ def add_topology(parser: ArgumentParser) -> None:
 
 def add_settings(parser: ArgumentParser, *, scheme: bool = True) -> None:
     """What `read_settings` reads: the scheme, the seed, the timers and each plug-in's options."""
+    load_installed()
     if scheme:
         names = ", ".join(registry.schemes())
         parser.add_argument(
-            "--scheme", default=DEFAULT_SCHEME, help=f"{names} (default: {DEFAULT_SCHEME})"
+            "--scheme",
+            default=DEFAULT_SCHEME,
+            help=f"{names} or FILE.py (default: {DEFAULT_SCHEME})",
         )
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="(default: 1)")
     parser.add_argument(

@@ -99,7 +99,7 @@ def _failure(
     arguments: Namespace, plan: Plan, program: str, problem: str | None, scenario: list[str]
 ) -> dict[str, Json]:
     settings = plan.settings
-    flags: dict[str, object] = {"scheme": settings.scheme, "seed": settings.seed}
+    flags: dict[str, object] = {"scheme": arguments.scheme, "seed": settings.seed}
     flags |= _options.plugin_options(arguments)
     if settings.timers != "fast":
         flags["timers"] = settings.timers

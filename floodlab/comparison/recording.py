@@ -45,7 +45,7 @@ class Recorder:
             }
             self._world.watch_frames(self._on_sent)
         else:
-            cast("Lab", self._world).watch_arrivals(self._on_arrived)
+            cast("Lab", self._world).taps.watchers.append(self._on_arrived)
 
     def start(self) -> None:
         self._frames, self._since_us = [], self._world.now_us()

@@ -11,7 +11,6 @@ from floodlab.comparison.events import DEFAULT_EVENTS, LINK_CUT, Event, events_o
 from floodlab.comparison.summary import BASELINE, add_ratios, best, each_event, summarize
 from floodlab.comparison.trial import Job, Trial, run_trial
 from floodlab.errors import InputError
-from floodlab.parallel import ordered_map
 from floodlab.scenario import check_scenario, read_lines
 from floodlab.session import FORMAT
 from floodlab.settings import Settings, make_settings
@@ -91,6 +90,8 @@ def run_comparison(
     record: bool = False,
     processes: int | None = None,
 ) -> Comparison:
+    from floodlab.parallel import ordered_map
+
     network = load(topology) if isinstance(topology, str) else topology
     chosen, left_out = _choose(schemes, settings_for)
     events = _events(network, chosen[0], scenario, count, lab)

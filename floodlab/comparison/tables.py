@@ -9,6 +9,7 @@ from floodlab.comparison.summary import BASELINE, METRICS
 from floodlab.comparison.trial import OUTCOMES
 from floodlab.report.data import Cell, Findings, Plot, Relative, Series, Table
 from floodlab.report.intervals import mean
+from floodlab.report.terminal import ratio_text
 from floodlab.text import counted
 
 _READING = (
@@ -25,7 +26,7 @@ def findings(document: Json, *, phases: bool) -> Findings:
     cold = all(START_UP in each["phases"] for each in schemes if not each["failed"])
     names = [name for name in names if cold or name != START_UP]
     tables = [_costs(_events_title(schemes), [(s["scheme"], s) for s in schemes], _READING)]
-    if SCENARIO not in names and names:
+    if SCENARIO not in names and names and len(schemes) > 1:
         tables.append(_by_phase(schemes, names, cold))
     for name in names if phases else ():
         if name != SCENARIO:
@@ -84,15 +85,19 @@ def _costs(title: str, members: Sequence[tuple[str, Json]], note: str = "") -> T
 
 def _by_phase(schemes: Sequence[Json], names: Sequence[str], cold: bool) -> Table:
     def cell(phase: Json) -> Cell:
-        return _cell(phase, "bytes") if phase["ok"] else flag(phase)
+        if not phase["ratios"]:
+            return flag(phase) or None
+        ratios = (ratio_text(phase["ratios"][metric]) for metric in ("lsa_copies", "bytes"))
+        return " / ".join(ratio.removesuffix("x") or "-" for ratio in ratios)
 
     rows = [
         [each["scheme"], *(cell(each["phases"][name]) for name in names)]
         for each in schemes
-        if not each["failed"]
+        if not each["failed"] and each["scheme"] != BASELINE
     ]
+    title = f"By phase: copies / bytes, as ratios to {BASELINE}"
     note = "" if cold else "Start-up is left out, as this network started warm; see --start cold."
-    return Table("Bytes by phase", ["Scheme", *map(str.capitalize, names)], rows, note)
+    return Table(title, ["Scheme", *map(str.capitalize, names)], rows, note)
 
 
 def _outcomes(schemes: Sequence[Json]) -> list[Table]:

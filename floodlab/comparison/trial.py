@@ -89,7 +89,9 @@ def run_trial(job: Job) -> Trial:
 def explain(error: BaseException) -> str:
     if isinstance(error, FloodlabError):
         return str(error)
-    places = [f" ({f.filename}, line {f.lineno})" for f in traceback.extract_tb(error.__traceback__)]
+    places = [
+        f" ({f.filename}, line {f.lineno})" for f in traceback.extract_tb(error.__traceback__)
+    ]
     return f"{type(error).__name__}: {error}{''.join(places[-1:])}"
 
 
