@@ -1,0 +1,27 @@
+"""When a leader keeps its topology, when it mends it, and when it starts afresh."""
+
+from controller.flooding.dynamic.arcs import Tuning, sparse_subgraph
+from controller.flooding.dynamic.graphs import Graph, Shape, blocks, common
+
+#: Each change of topology costs a flood and some resynchronisations, so an old one may be worse
+#: than a fresh one by these factors of edges, diameter and degree.
+_TOLERANCE = 1.15, 1.5, 2.0
+
+
+def is_sound(topology: Graph, graph: Graph) -> bool:
+    """Whether its surviving edges span the graph, and are biconnected wherever the graph is."""
+    return set(blocks(common(graph, topology))) == set(blocks(graph))
+
+
+def successor(topology: Graph, graph: Graph, tuning: Tuning, *, exacting: bool = False) -> Graph:
+    """The topology for a changed graph: the same object if it is still good.
+
+    With `exacting`, it is good only if a fresh one is better in no respect.
+    """
+    fresh = sparse_subgraph(graph, tuning)
+    if not topology:
+        return fresh
+    heir = topology if is_sound(topology, graph) else sparse_subgraph(graph, tuning, topology)
+    measures = zip(Shape.of(common(graph, heir)), Shape.of(fresh), _TOLERANCE, strict=True)
+    good = all(old <= new * (1 if exacting else factor) for old, new, factor in measures)
+    return heir if good else fresh
