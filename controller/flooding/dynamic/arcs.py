@@ -19,7 +19,7 @@ class Tuning:
     #: The steps of each depth-first search. More give fewer edges and a larger diameter.
     depth_limit: int = 3
     #: In choosing an arc's ends, a hop from the starting node counts as this many edges of degree.
-    distance_weight: float = 0.5
+    distance_weight: float = 0.25
 
 
 def sparse_subgraph(

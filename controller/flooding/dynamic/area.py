@@ -1,0 +1,97 @@
+"""What the database says of dynamic flooding: who supports it, who leads, and their topologies."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import islice
+
+from controller.core import Core
+from controller.flooding.dynamic.encoding import (
+    AREA_LEADER,
+    DYNAMIC_FLOODING,
+    TOPOLOGY_LSA,
+    Advertisement,
+    Candidacy,
+    decode_advertisement,
+)
+from controller.flooding.dynamic.graphs import Graph, component, induced
+from controller.wire.errors import Malformed
+from controller.wire.lsa import AREA_OPAQUE_LSA, ROUTER_INFORMATION, Lsa, LsaKey, opaque_key
+from controller.wire.tlv import decode_tlvs
+
+
+def is_topology_lsa(key: LsaKey) -> bool:
+    return key.type == AREA_OPAQUE_LSA and key.opaque_type == TOPOLOGY_LSA
+
+
+class Area:
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self.candidates: dict[int, Candidacy] = {}
+        self.supporters: set[int] = set()
+        self._bodies: dict[int, dict[LsaKey, bytes]] = {}
+        self._ranking: list[int] | None = None
+
+    def learn(self, key: LsaKey, lsa: Lsa | None) -> bool:
+        """Take note of a new or vanished LSA. True if it says anything new on this subject."""
+        origin = key.origin
+        if is_topology_lsa(key):
+            bodies = self._bodies.pop(origin, {})
+            before = bodies.pop(key, None)
+            if lsa:
+                bodies[key] = lsa.body
+            if bodies:
+                self._bodies[origin] = bodies
+            return before != bodies.get(key)
+        if key != opaque_key(ROUTER_INFORMATION, 0, origin):
+            return False
+        known = self.candidates.pop(origin, None), origin in self.supporters
+        candidacy, supports = _read_information(lsa.body if lsa else b"")
+        if candidacy:
+            self.candidates[origin] = candidacy
+        (self.supporters.add if supports else self.supporters.discard)(origin)
+        self._ranking = None
+        return known != (candidacy, supports)
+
+    def elect(self, reachable: Callable[[int], bool]) -> tuple[int | None, int | None]:
+        """6.3: the leader and the runner-up, by priority and then by router ID."""
+        if self._ranking is None:
+            ranks = [(candidacy.priority, name) for name, candidacy in self.candidates.items()]
+            self._ranking = [name for _, name in sorted(ranks, reverse=True)]
+        leader, backup, *_ = *islice(filter(reachable, self._ranking), 2), None, None
+        return leader, backup
+
+    def advertisement(self, origin: int) -> Advertisement | None:
+        bodies = self._bodies.get(origin, {})
+        return decode_advertisement(tuple(bodies[key] for key in sorted(bodies)))
+
+    def topologies(self, graph: Graph) -> Iterator[Graph]:
+        """Those that the graph's routers advertise, ours first."""
+        others = sorted(self._bodies.keys() & graph.keys() - {self._core.router_id}, reverse=True)
+        for origin in (self._core.router_id, *others):
+            if advertisement := self.advertisement(origin):
+                yield advertisement.topology
+
+    def graph(self) -> Graph:
+        """The routers that we can reach, and the links that both ends advertise."""
+        costs, own = self._core.database.costs, self._core.router_id
+        two_way = {
+            near: {far for far in fars if far != near and near in costs.get(far, ())}
+            for near, fars in costs.items()
+        }
+        two_way.setdefault(own, set())
+        reachable = component(two_way, own)
+        return two_way if len(reachable) == len(two_way) else induced(two_way, reachable)
+
+
+@lru_cache(maxsize=256)
+def _read_information(body: bytes) -> tuple[Candidacy | None, bool]:
+    """Other plug-ins share this LSA, so a bad TLV of ours counts as absent."""
+    candidacy, supports = None, False
+    with suppress(Malformed):
+        # Of repeated TLVs, the first counts.
+        tlvs = dict(reversed(decode_tlvs(body)))
+        supports = DYNAMIC_FLOODING in tlvs
+        if AREA_LEADER in tlvs:
+            candidacy = Candidacy.decode(tlvs[AREA_LEADER])
+    return candidacy, supports

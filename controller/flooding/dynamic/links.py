@@ -1,0 +1,84 @@
+"""The links on which we flood, as they come and go (RFC 9667, 6.8.7 and 6.8.8).
+
+The rule that keeps databases equal: a neighbour that we flood to has, or is about to get, all that
+we have. So a link that joins is resynchronised if any LSA has passed it by.
+"""
+
+from collections.abc import Set
+
+from controller.clock import Timer
+from controller.core import Core
+from controller.plugin import Lsa, Neighbor
+from controller.wire.packets import LLS_RESYNC
+
+
+class FloodingLinks:
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self._wanted: Set[Neighbor] = frozenset()
+        #: Links that are no longer wanted, and until when we still flood on them.
+        self.retiring: dict[Neighbor, int] = {}
+        #: For each neighbour that we have passed over, when the oldest such LSA was installed.
+        self.behind_since_us: dict[Neighbor, int] = {}
+        self._adjacent_since_us: dict[Neighbor, int] = {}
+        #: Long enough for a new topology to reach everyone although one copy of it is lost.
+        self.overlap_us = core.config.timers.retransmit_us * 3 // 2
+        self._retirement = Timer(core.clock, self._retire)
+
+    def on_neighbor_up(self, neighbor: Neighbor) -> None:
+        self._adjacent_since_us[neighbor] = self._core.clock.now_us
+
+    def on_neighbor_down(self, neighbor: Neighbor) -> None:
+        self._wanted = self._wanted - {neighbor}
+        for record in (self.retiring, self.behind_since_us, self._adjacent_since_us):
+            record.pop(neighbor, None)
+
+    def on_resynchronized(self, neighbor: Neighbor) -> None:
+        self.behind_since_us.pop(neighbor, None)
+
+    def is_new(self, neighbor: Neighbor) -> bool:
+        return self._core.clock.now_us - self._adjacent_since_us[neighbor] < self.overlap_us
+
+    def want(self, wanted: Set[Neighbor]) -> None:
+        for neighbor in self._wanted - wanted:
+            self.retiring[neighbor] = self._core.clock.now_us + self.overlap_us
+            self._retirement.ensure(self.overlap_us)
+        for neighbor in wanted - self._wanted:
+            self.retiring.pop(neighbor, None)
+            if neighbor in self.behind_since_us:
+                self._catch_up(neighbor)
+        self._wanted = wanted
+
+    def choose(self, lsa: Lsa, informed: Set[Neighbor]) -> set[Neighbor]:
+        """Who gets an LSA of the database now. The rest are noted as behind."""
+        chosen = set()
+        installed_us = self._core.database.entries[lsa.key].installed_us
+        for neighbor in self._core.neighbors - informed:
+            # A flushed LSA soon leaves the database, and only an exchange would find it missing.
+            urgent = lsa.flushed and not self._can_resynchronize(neighbor)
+            if neighbor in self._wanted or neighbor in self.retiring or urgent:
+                chosen.add(neighbor)
+            else:
+                since_us = self.behind_since_us.get(neighbor, installed_us)
+                self.behind_since_us[neighbor] = min(since_us, installed_us)
+        return chosen
+
+    def _can_resynchronize(self, neighbor: Neighbor) -> bool:
+        # A new neighbour may still be loading, and would then drop the adjacency.
+        return bool(neighbor.lls_flags & LLS_RESYNC) and not self.is_new(neighbor)
+
+    def _catch_up(self, neighbor: Neighbor) -> None:
+        core, since_us = self._core, self.behind_since_us.pop(neighbor)
+        if self._can_resynchronize(neighbor):
+            core.counters["resynchronizations"] += 1
+            neighbor.resynchronize()
+            return
+        for lsa, installed_us in core.database.entries.values():
+            if installed_us >= since_us:
+                core.flood(lsa, [neighbor])
+
+    def _retire(self) -> None:
+        now_us = self._core.clock.now_us
+        self.retiring = {link: end_us for link, end_us in self.retiring.items() if end_us > now_us}
+        if self.retiring:
+            self._retirement.start(min(self.retiring.values()) - now_us)

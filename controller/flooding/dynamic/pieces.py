@@ -1,0 +1,47 @@
+"""The parts into which failures have cut a flooding topology."""
+
+from collections.abc import Iterable
+
+from controller.core import Core
+from controller.flooding.dynamic.graphs import Graph
+
+
+class Pieces:
+    """Components of the topology's live edges, each named after one of its routers."""
+
+    def __init__(self, core: Core, topology: Graph) -> None:
+        self._core = core
+        self.topology = topology
+        self._piece_of: dict[int, int] = {}
+
+    def on_links_changed(self, router_id: int, others: Iterable[int]) -> None:
+        if not self.topology.get(router_id, frozenset()).isdisjoint(others):
+            self._piece_of.clear()
+
+    def is_ours(self, router_id: int) -> bool:
+        if not self._piece_of:
+            self._explore(self._core.router_id)
+        return self._piece_of.get(router_id) == self._core.router_id
+
+    def piece_of(self, router_id: int) -> int:
+        if not self.is_ours(router_id) and router_id not in self._piece_of:
+            self._explore(router_id)
+        return self._piece_of[router_id]
+
+    def live_neighbors(self, near: int) -> list[int]:
+        """Our own adjacencies count at once. Other links count when both ends advertise them."""
+        core, costs = self._core, self._core.database.costs
+        fars = self.topology.get(near, ())
+        if near == core.router_id:
+            return [other.router_id for other in core.neighbors if other.router_id in fars]
+        advertised = costs.get(near, ())
+        return [far for far in fars if far in advertised and near in costs.get(far, ())]
+
+    def _explore(self, start: int) -> None:
+        self._piece_of[start] = start
+        waiting = [start]
+        while waiting:
+            for far in self.live_neighbors(waiting.pop()):
+                if far not in self._piece_of:
+                    self._piece_of[far] = start
+                    waiting.append(far)
