@@ -23,7 +23,8 @@ class Frr(RoutingDaemon):
 
     def launch(self, config: RouterConfig) -> None:
         shutil.chown(self.folder, "frr", "frr")
-        self.write_config("zebra.conf", "")
+        # With next-hop objects, FRR 8.4 leaves a mended link out of its equal-cost routes.
+        self.write_config("zebra.conf", "no zebra nexthop kernel enable\n")
         self.write_config("ospfd.conf", self._configuration(config))
         self._spawn_part("zebra")
 
