@@ -25,7 +25,7 @@ from os_ken.ofproto import ofproto_v1_3 as of
 from controller.config import SECOND
 from controller.events import FrameIn, PortStatus
 from controller.router import Router
-from switchapp import OPENFLOW_ADDRESS, openflow
+from switchapp import OPENFLOW_ADDRESS, openflow, packet_in
 from switchapp.channel import Channel
 from switchapp.driver import BarrierReply, Connected, Disconnected, Driver, Input
 
@@ -159,6 +159,7 @@ def _send(datapath: Any, messages: bytes) -> None:
 
 def serve(router: Router, launcher: Channel) -> None:
     """Controls the switch in this network namespace until the launcher hangs up."""
+    packet_in.install()
     manager = AppManager.get_instance()
     # It shakes hands and answers echoes. Starting it would also open a listening port.
     manager.instantiate(OFPHandler)

@@ -1,5 +1,11 @@
-"""The router's description of a switch, as OpenFlow 1.3 messages."""
+"""The router's description of a switch, as OpenFlow 1.3 messages.
 
+os-ken encodes actions and the rare messages. Matches, and the frames of the frequent messages, are
+packed here: through os-ken's objects they took a quarter of a controller's time. The tests have
+os-ken read them back.
+"""
+
+import struct
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, assert_never
@@ -9,7 +15,7 @@ from os_ken.ofproto import ofproto_v1_3_parser as parser
 from os_ken.ofproto.ofproto_protocol import ProtocolDesc
 
 from controller import switch
-from controller.addresses import dotted, mac_text
+from controller.addresses import mac_text
 from controller.events import PacketOut
 from switchapp import tables
 
@@ -29,114 +35,133 @@ def port_is_up(port: Any) -> bool:
 
 def wipe() -> bytes:
     """Deletes every flow, group and meter."""
-    return _serialize(
-        parser.OFPFlowMod(
-            _PROTOCOL,
-            command=of.OFPFC_DELETE,
-            table_id=of.OFPTT_ALL,
-            out_port=of.OFPP_ANY,
-            out_group=of.OFPG_ANY,
-        ),
-        parser.OFPGroupMod(_PROTOCOL, of.OFPGC_DELETE, group_id=of.OFPG_ALL),
-        parser.OFPMeterMod(_PROTOCOL, of.OFPMC_DELETE, meter_id=of.OFPM_ALL),
+    return (
+        _flow_mod(of.OFPFC_DELETE, switch.Flow(0, switch.Match()), table=of.OFPTT_ALL)
+        + change(tables.DeleteGroup(of.OFPG_ALL))
+        + change(tables.DeleteMeter(of.OFPM_ALL))
     )
 
 
 def barrier() -> bytes:
-    return _serialize(parser.OFPBarrierRequest(_PROTOCOL))
+    return _message(of.OFPT_BARRIER_REQUEST, b"")
 
 
 def packet_out(packet: PacketOut) -> bytes:
     in_port = of.OFPP_CONTROLLER if packet.in_port is None else packet.in_port
     actions = _actions(packet.actions)
-    return _serialize(
-        parser.OFPPacketOut(_PROTOCOL, of.OFP_NO_BUFFER, in_port, actions, packet.frame)
-    )
+    fixed = struct.pack(of.OFP_PACKET_OUT_PACK_STR, of.OFP_NO_BUFFER, in_port, len(actions))
+    return _message(of.OFPT_PACKET_OUT, fixed + actions + packet.frame)
 
 
-# Routes swing between a few states, and os-ken is slow to encode a match.
-@lru_cache(maxsize=1024)
 def change(wanted: tables.Change) -> bytes:
-    return _serialize(_message(wanted))
-
-
-def _serialize(*messages: Any) -> bytes:
-    for message in messages:
-        message.serialize()
-    return b"".join(message.buf for message in messages)
-
-
-def _message(wanted: tables.Change) -> Any:
     match wanted:
         case tables.WriteFlow(flow, meter):
-            instructions = [] if meter is None else [parser.OFPInstructionMeter(meter)]
-            if flow.actions:
-                actions = _actions(flow.actions)
-                instructions.append(parser.OFPInstructionActions(of.OFPIT_APPLY_ACTIONS, actions))
-            return parser.OFPFlowMod(
-                _PROTOCOL,
-                priority=flow.priority,
-                match=_match(flow.match),
-                instructions=instructions,
-            )
+            return _flow_mod(of.OFPFC_ADD, flow, _instructions(flow.actions, meter))
         case tables.DeleteFlow(flow):
-            return parser.OFPFlowMod(
-                _PROTOCOL,
-                command=of.OFPFC_DELETE_STRICT,
-                priority=flow.priority,
-                match=_match(flow.match),
-                out_port=of.OFPP_ANY,
-                out_group=of.OFPG_ANY,
-            )
+            return _flow_mod(of.OFPFC_DELETE_STRICT, flow)
         case tables.WriteGroup(group, exists):
             command = of.OFPGC_MODIFY if exists else of.OFPGC_ADD
-            buckets = [_bucket(bucket, group.kind) for bucket in group.buckets]
-            return parser.OFPGroupMod(
-                _PROTOCOL, command, _GROUP_TYPES[group.kind], group.id, buckets
-            )
+            buckets = b"".join([_bucket(bucket, group.kind) for bucket in group.buckets])
+            return _group_mod(command, _GROUP_TYPES[group.kind], group.id, buckets)
         case tables.DeleteGroup(group_id):
-            return parser.OFPGroupMod(_PROTOCOL, of.OFPGC_DELETE, group_id=group_id)
+            return _group_mod(of.OFPGC_DELETE, of.OFPGT_ALL, group_id, b"")
         case tables.AddMeter(meter, rate):
             band = parser.OFPMeterBandDrop(rate=rate, burst_size=rate)
             flags = of.OFPMF_PKTPS | of.OFPMF_BURST | of.OFPMF_STATS
-            return parser.OFPMeterMod(_PROTOCOL, of.OFPMC_ADD, flags, meter, [band])
+            return _whole(parser.OFPMeterMod(_PROTOCOL, of.OFPMC_ADD, flags, meter, [band]))
         case tables.DeleteMeter(meter):
-            return parser.OFPMeterMod(_PROTOCOL, of.OFPMC_DELETE, meter_id=meter)
+            return _whole(parser.OFPMeterMod(_PROTOCOL, of.OFPMC_DELETE, meter_id=meter))
     assert_never(wanted)
 
 
-def _bucket(bucket: switch.Bucket, kind: switch.GroupKind) -> Any:
+def _whole(message: Any) -> bytes:
+    message.serialize()
+    return bytes(message.buf)
+
+
+def _message(kind: int, body: bytes) -> bytes:
+    length = of.OFP_HEADER_SIZE + len(body)
+    return struct.pack(of.OFP_HEADER_PACK_STR, of.OFP_VERSION, kind, length, 0) + body
+
+
+def _flow_mod(command: int, flow: switch.Flow, instructions: bytes = b"", table: int = 0) -> bytes:
+    no_cookie = no_timeouts = 0, 0
+    anywhere = of.OFP_NO_BUFFER, of.OFPP_ANY, of.OFPG_ANY
+    fields = *no_cookie, table, command, *no_timeouts, flow.priority, *anywhere, 0
+    fixed = struct.pack(of.OFP_FLOW_MOD_PACK_STR0, *fields)
+    return _message(of.OFPT_FLOW_MOD, fixed + _match(flow.match) + instructions)
+
+
+def _group_mod(command: int, kind: int, group: int, buckets: bytes) -> bytes:
+    fixed = struct.pack(of.OFP_GROUP_MOD_PACK_STR, command, kind, group)
+    return _message(of.OFPT_GROUP_MOD, fixed + buckets)
+
+
+def _instructions(actions: tuple[switch.Action, ...], meter: int | None) -> bytes:
+    encoded = b""
+    if meter is not None:
+        size = of.OFP_INSTRUCTION_METER_SIZE
+        encoded += struct.pack(of.OFP_INSTRUCTION_METER_PACK_STR, of.OFPIT_METER, size, meter)
+    if body := _actions(actions):
+        size = of.OFP_INSTRUCTION_ACTIONS_SIZE + len(body)
+        encoded += struct.pack(of.OFP_INSTRUCTION_ACTIONS_PACK_STR, of.OFPIT_APPLY_ACTIONS, size)
+    return encoded + body
+
+
+def _bucket(bucket: switch.Bucket, kind: switch.GroupKind) -> bytes:
     watched = bucket.watch_port is not None and kind is not switch.GroupKind.ALL
-    return parser.OFPBucket(
-        weight=1 if kind is switch.GroupKind.SELECT else 0,
-        watch_port=bucket.watch_port if watched else of.OFPP_ANY,
-        actions=_actions(bucket.actions),
+    watch = bucket.watch_port if watched else of.OFPP_ANY, of.OFPG_ANY
+    weight = int(kind is switch.GroupKind.SELECT)
+    actions = _actions(bucket.actions)
+    size = of.OFP_BUCKET_SIZE + len(actions)
+    return struct.pack(of.OFP_BUCKET_PACK_STR, size, weight, *watch) + actions
+
+
+def _match(match: switch.Match) -> bytes:
+    vlan = match.vlan
+    if vlan is not None:
+        vlan = of.OFPVID_NONE if vlan == switch.UNTAGGED else vlan | of.OFPVID_PRESENT
+    source, destination = (
+        prefix.address << 32 | prefix.mask if prefix and prefix.length else None
+        for prefix in (match.ip_src, match.ip_dst)
     )
+    # Each after those that it depends on. A header's last byte is the size of its value.
+    fields = (
+        (of.OXM_OF_IN_PORT, match.in_port),
+        (of.OXM_OF_ETH_DST, match.eth_dst),
+        (of.OXM_OF_ETH_SRC, match.eth_src),
+        (of.OXM_OF_ETH_TYPE, match.eth_type),
+        (of.OXM_OF_VLAN_VID, vlan),
+        (of.OXM_OF_IP_PROTO, match.ip_proto),
+        (of.OXM_OF_IPV4_SRC_W, source),
+        (of.OXM_OF_IPV4_DST_W, destination),
+    )
+    body = b"".join(
+        [
+            header.to_bytes(4) + value.to_bytes(header & 0xFF)
+            for header, value in fields
+            if value is not None
+        ]
+    )
+    length = 4 + len(body)
+    return struct.pack("!HH", of.OFPMT_OXM, length) + body + bytes(-length % 8)
 
 
-def _match(match: switch.Match) -> Any:
-    fields: dict[str, Any] = {
-        "in_port": match.in_port,
-        "eth_dst": None if match.eth_dst is None else mac_text(match.eth_dst),
-        "eth_src": None if match.eth_src is None else mac_text(match.eth_src),
-        "eth_type": match.eth_type,
-        "ip_proto": match.ip_proto,
-    }
-    if match.vlan is not None:
-        tagged = match.vlan != switch.UNTAGGED
-        fields["vlan_vid"] = match.vlan | of.OFPVID_PRESENT if tagged else of.OFPVID_NONE
-    for name, prefix in (("ipv4_src", match.ip_src), ("ipv4_dst", match.ip_dst)):
-        if prefix is not None and prefix.length:
-            fields[name] = dotted(prefix.address), dotted(prefix.mask)
-    return parser.OFPMatch(**{name: value for name, value in fields.items() if value is not None})
+def _actions(actions: tuple[switch.Action, ...]) -> bytes:
+    return b"".join(map(_action, actions))
 
 
-@lru_cache(maxsize=256)
-def _actions(actions: tuple[switch.Action, ...]) -> list[Any]:
-    return [encoded for action in actions for encoded in _action(action)]
+@lru_cache(maxsize=4096)
+def _action(action: switch.Action) -> bytes:
+    encoded = b""
+    for part in _parts(action):
+        buffer = bytearray()
+        part.serialize(buffer, 0)
+        encoded += buffer
+    return encoded
 
 
-def _action(action: switch.Action) -> Iterator[Any]:
+def _parts(action: switch.Action) -> Iterator[Any]:
     match action:
         case switch.Output(port):
             yield parser.OFPActionOutput(port)

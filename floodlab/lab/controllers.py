@@ -4,6 +4,7 @@ Importing os-ken takes half a second and 45 MB. So one process, the nursery, imp
 controller is a fork of that process which enters its switch's network namespace.
 """
 
+import codecs
 import gc
 import os
 import select
@@ -136,6 +137,8 @@ def _breed(launcher: Channel) -> None:
     hub.patch(thread=False)
     from switchapp.app import serve
 
+    # Or each controller would import it to connect.
+    codecs.lookup("idna")
     gc.collect()
     # A collection would write to every object, and so unshare the pages.
     gc.freeze()
@@ -150,6 +153,8 @@ def _breed(launcher: Channel) -> None:
 def _control(descriptor: int, serve: Callable[[Router, Channel], None]) -> None:
     launcher = Channel(socket.socket(fileno=descriptor))
     switch, node_pid, config, rng = launcher.receive()
+    # Linux shares the processors out by session, and each daemon has its own too.
+    os.setsid()
     with linux.namespace_of(node_pid, "net") as network:
         linux.enter(network)
     Path("/proc/self/comm").write_text(f"ctl-{switch}")

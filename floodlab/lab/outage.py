@@ -59,6 +59,9 @@ def _wait_until_steady(replies: list[float], since: float, span_s: float, addres
 
 
 def _ping(host: socket.socket, address: str, replies: list[float], done: threading.Event) -> None:
+    # An echo that leaves late would pass for an outage. This affects only our thread.
+    with suppress(OSError):
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
     token = os.urandom(4)
     due = time.monotonic()
     for number in count():

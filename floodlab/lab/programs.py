@@ -1,15 +1,17 @@
 """Runs the programs that the lab is made of, inside a node's network namespace."""
 
+import os
 import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 from floodlab.errors import MachineError
 from floodlab.lab import linux
 
 _START_TIMEOUT_S = 60
+_FAVOURED = -10
 
 
 def run(*command: str, inside: int | None = None, feed: str = "") -> str:
@@ -49,6 +51,12 @@ class Daemon:
                 cause = _last_line(self._log.read_text(errors="replace"))
                 raise MachineError(f"{self._name} did not start: {cause}")
             time.sleep(0.002)
+
+    def favour(self) -> None:
+        """Puts it ahead of other processes, where the machine allows."""
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, self.pid, _FAVOURED)
+            Path(f"/proc/{self.pid}/autogroup").write_text(str(_FAVOURED))
 
     def kill(self) -> None:
         self._process.kill()
