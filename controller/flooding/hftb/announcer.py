@@ -1,0 +1,49 @@
+"""Sends bare headers to one neighbour, and repeats them until they are answered."""
+
+from controller.clock import Timer
+from controller.core import Core
+from controller.flooding.hftb.wire import FT, RT, TreeHeaders, marked
+from controller.plugin import Neighbor
+from controller.wire.lsa import HEADER_BYTES, LsaHeader, LsaKey
+
+
+class Announcer:
+    def __init__(self, core: Core, neighbor: Neighbor) -> None:
+        self._core = core
+        self._neighbor = neighbor
+        #: Each header, and when it is next to be sent.
+        self._unanswered: dict[LsaKey, tuple[LsaHeader, int]] = {}
+        self._timer = Timer(core.clock, self._send_due)
+
+    def __len__(self) -> int:
+        return len(self._unanswered)
+
+    def announce(self, header: LsaHeader) -> None:
+        self._unanswered[header.key] = marked(header, FT | RT), self._core.clock.now_us
+        self._timer.ensure(0)
+
+    def settle(self, header: LsaHeader) -> bool:
+        """True if this instance was waiting for an answer."""
+        ours, _ = self._unanswered.get(header.key, (None, 0))
+        if ours is None or (ours.sequence, ours.checksum) != (header.sequence, header.checksum):
+            return False
+        self.forget(header.key)
+        return True
+
+    def forget(self, key: LsaKey) -> None:
+        if self._unanswered.pop(key, None) and not self._unanswered:
+            self._timer.cancel()
+
+    def close(self) -> None:
+        self._timer.cancel()
+
+    def _send_due(self) -> None:
+        core, link = self._core, self._neighbor.link
+        now_us = core.clock.now_us
+        due = [header for header, due_us in self._unanswered.values() if due_us <= now_us]
+        count = core.transport.room(link) // HEADER_BYTES
+        for start in range(0, len(due), count):
+            core.transport.send(TreeHeaders(tuple(due[start : start + count])), link)
+        for header in due:
+            self._unanswered[header.key] = header, now_us + core.config.timers.retransmit_us
+        self._timer.start(min(due_us for _, due_us in self._unanswered.values()) - now_us)

@@ -1,0 +1,61 @@
+"""The q QoS values of each link, in the router-LSA's type-of-service fields (section II)."""
+
+from collections.abc import Mapping
+
+from controller.addresses import dotted
+from controller.config import Option, whole_number
+from controller.core import Core
+from controller.events import Json
+from controller.plugin import Cause, Neighbor, Scheme
+from controller.wire.lsa import POINT_TO_POINT
+
+MAX_QOS_VALUES = 32
+QOS_VALUES = Option(
+    "qos-values",
+    whole_number(0, MAX_QOS_VALUES),
+    0,
+    "hftb and s-hftb: the QoS values that an LSA carries for each link (default: 0)",
+)
+
+_LINKS_BYTES = 65_000
+_LINK_BYTES, _VALUE_BYTES = 12, 4
+
+
+class QosScheme(Scheme):
+    """A scheme whose router-LSAs carry QoS values. Each is 0 until the operator sets it."""
+
+    options = (QOS_VALUES,)
+    topics = ("flooding", "qos")
+
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        fitting = (_LINKS_BYTES // max(len(core.links), 1) - _LINK_BYTES) // _VALUE_BYTES
+        self._numbers = range(1, 1 + min(QOS_VALUES.read(core.config.options), fitting))
+        #: By data port and number.
+        self._qos: dict[tuple[int, int], int] = {}
+
+    def link_metrics(self, neighbor: Neighbor) -> tuple[tuple[int, int], ...]:
+        # Types of service are even numbers (RFC 2328, 12.3).
+        port = neighbor.data_port
+        return tuple((2 * number, self._qos.get((port, number), 0)) for number in self._numbers)
+
+    def on_request(self, name: str, arguments: Mapping[str, Json]) -> None:
+        if name == "qos":
+            self._qos[arguments["port"], arguments["number"]] = arguments["value"]
+            self.core.origin.advertise_links(Cause.VALUE)
+
+    def show(self, topic: str) -> dict[str, Json]:
+        if topic != "qos":
+            return super().show(topic)
+        return {
+            "links": [
+                {
+                    "from": dotted(lsa.key.origin),
+                    "to": dotted(link.id),
+                    "values": [value for _, value in link.metrics],
+                }
+                for lsa in sorted(self.core.database, key=lambda lsa: lsa.key)
+                for link in lsa.router.links
+                if link.type == POINT_TO_POINT and link.metrics and not lsa.flushed
+            ]
+        }

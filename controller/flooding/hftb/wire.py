@@ -1,0 +1,43 @@
+"""The FT and RT bits, and the message that carries bare headers."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from controller.events import Json
+from controller.wire.lsa import LsaHeader, decode_headers
+from controller.wire.packets import Message
+
+#: In an LSA: "follow the tree". In an acknowledgement: "you are my parent".
+FT = 0x04
+#: In a header: "no body follows". In an acknowledgement: "send me the whole LSA".
+RT = 0x10
+
+
+def marked(header: LsaHeader, bits: int) -> LsaHeader:
+    """A copy with these of the two bits set, and the other clear."""
+    return header._replace(options=header.options & ~(FT | RT) | bits)
+
+
+@dataclass(frozen=True, slots=True)
+class TreeHeaders(Message):
+    """The LSAs that the sender has just passed down their trees."""
+
+    code = 40
+
+    headers: tuple[LsaHeader, ...]
+
+    def encode(self) -> bytes:
+        return b"".join([header.encode() for header in self.headers])
+
+    @classmethod
+    def decode(cls, body: bytes) -> Self:
+        return cls(decode_headers(body))
+
+    def describe(self) -> dict[str, Json]:
+        return {
+            "headers": [
+                header.describe()
+                | {"ft": bool(header.options & FT), "rt": bool(header.options & RT)}
+                for header in self.headers
+            ]
+        }
