@@ -1,0 +1,79 @@
+"""What a router does with the LSAs of a CTA: checks its own, and takes the others (Figure 8.9)."""
+
+from collections.abc import Collection, Iterable, Mapping
+
+from controller.core import Core
+from controller.flooding.t_lsr.image import Image, starts_in_mode_t
+from controller.plugin import Cause, Neighbor
+from controller.wire.lsa import MAX_SEQUENCE, Lsa, LsaKey
+
+Offered = Mapping[LsaKey, Lsa]
+
+
+def disputed(core: Core, offered: Offered, objection_delay_us: int) -> list[LsaKey]:
+    """Discard-CTA-Condition-3, for each LSA that is ours or said to be."""
+    own_id = core.router_id
+    keys = dict.fromkeys([*core.origin.advertised(), *(k for k in offered if k.origin == own_id)])
+    return [key for key in keys if is_wrong(core, key, offered.get(key), objection_delay_us)]
+
+
+def is_wrong(core: Core, key: LsaKey, copy: Lsa | None, objection_delay_us: int) -> bool:
+    """Whether another router's copy of our LSA, or its lack of one, is more than a delay."""
+    own = core.database.live(key)
+    if own is None:
+        return copy is not None
+    if copy is not None and copy.header.sequence >= own.header.sequence:
+        return copy.raw[2:] != own.raw[2:]
+    return core.clock.now_us - core.database.entries[key].installed_us > objection_delay_us
+
+
+def outbid(core: Core, image: Image, key: LsaKey, copy: Lsa | None) -> None:
+    """Flood an instance of our own that beats the wrong copy, or a flush of it."""
+    own = core.database.get(key)
+    if copy is None or (own and copy.header.sequence < own.header.sequence):
+        if own and own.flushed:
+            core.scheme.on_originate(own, Cause.REFRESH)
+        else:
+            core.origin.reoriginate(key)
+    elif image.admits(copy):
+        image.adopt(copy)
+
+
+def take(core: Core, image: Image, offered: Iterable[Lsa], parent: Neighbor) -> None:
+    """An equal sequence number is enough: the origin vouches for the CTA's copy, not for ours."""
+    entries = core.database.entries
+    confirmed = []
+    for lsa in offered:
+        if lsa.key.origin == core.router_id:
+            continue
+        entry = entries.get(lsa.key)
+        if entry and entry.lsa.raw == lsa.raw:
+            confirmed.append(lsa.key)
+        elif not (entry and _outdates(entry.lsa, lsa)) and image.admits(lsa):
+            image.adopt(lsa)
+            if not starts_in_mode_t(lsa):
+                # Its flood would end here, as a duplicate.
+                core.flood(lsa, core.neighbors - {parent})
+    image.confirm(confirmed)
+
+
+def lacking(core: Core, offered: Offered, routers: Collection[int]) -> list[LsaKey]:
+    """What we know of these routers that the CTA's author did not."""
+    found = []
+    for key, (held, _) in core.database.entries.items():
+        copy = offered.get(key)
+        if copy is None:
+            if key.origin in routers and not held.flushed:
+                found.append(key)
+        elif _outdates(held, copy) and not _wraps(held, copy):
+            found.append(key)
+    return found
+
+
+def _outdates(held: Lsa, copy: Lsa) -> bool:
+    return (held.header.sequence, held.flushed) > (copy.header.sequence, False)
+
+
+def _wraps(held: Lsa, copy: Lsa) -> bool:
+    """The copy follows the flush that ended the sequence numbers (RFC 2328, 12.1.6)."""
+    return held.flushed and held.header.sequence == MAX_SEQUENCE and copy.header.sequence < 0

@@ -1,0 +1,127 @@
+"""The network image: the database as T-LSR sees it, with modes, ranks and ageing (8.2)."""
+
+from collections.abc import Callable, Collection, Iterable
+
+from controller.clock import Timer
+from controller.config import DEFAULT_PRIORITY
+from controller.core import Core
+from controller.ospf.updates import MAX_LSAS
+from controller.wire.errors import Malformed
+from controller.wire.lsa import (
+    AREA_OPAQUE_LSA,
+    LINK_OPAQUE_LSA,
+    ROUTER_INFORMATION,
+    Lsa,
+    LsaKey,
+    opaque_key,
+)
+
+#: In an LSA's Options: its origin flooded it in mode T.
+OPTION_MODE_T = 0x04
+#: In the Router Information LSA. A router of the default rank leaves it out.
+RANK_TLV = 32770
+
+
+def starts_in_mode_t(lsa: Lsa) -> bool:
+    """A flush keeps the Options of the instance that it ends, so they say nothing of it."""
+    return lsa.flushed or bool(lsa.header.options & OPTION_MODE_T)
+
+
+class Image:
+    def __init__(self, core: Core, ageing_us: int, immune: Callable[[int], bool]) -> None:
+        """`immune` says whether the LSAs of an origin are exempt from ageing now."""
+        self._core = core
+        self._ageing_us = ageing_us
+        self._immune = immune
+        self._ranks: dict[int, int] = {}
+        #: When the ageing timer of each LSA of another router was set.
+        self._confirmed_us: dict[LsaKey, int] = {}
+        self._timer = Timer(core.clock, self._age)
+        #: The LSAs that started in mode T and have gone on in mode G.
+        self.switched: set[LsaKey] = set()
+
+    def rank(self, router_id: int) -> int:
+        return self._ranks.get(router_id, DEFAULT_PRIORITY)
+
+    def best(self, routers: Iterable[int]) -> int:
+        return max(routers, key=lambda router_id: (self.rank(router_id), router_id))
+
+    def read_rank(self, key: LsaKey) -> bool:
+        """True if this LSA has changed its origin's rank."""
+        if key != opaque_key(ROUTER_INFORMATION, 0, key.origin):
+            return False
+        before = self.rank(key.origin)
+        self._ranks.pop(key.origin, None)
+        if value := self._core.database.information(key.origin).get(RANK_TLV):
+            self._ranks[key.origin] = value[0]
+        return self.rank(key.origin) != before
+
+    def spanning_tree(self) -> dict[int, int]:
+        """Each reachable router's parent on a path of fewest hops from here."""
+        costs, root = self._core.database.costs, self._core.router_id
+        parents, queue = {root: root}, [root]
+        adjacent = [neighbor.router_id for neighbor in self._core.neighbors]
+        for near in queue:
+            for far in sorted(adjacent if near == root else costs[near]):
+                if far not in parents and near in costs.get(far, ()):
+                    parents[far] = near
+                    queue.append(far)
+        return parents
+
+    def lsas_of(self, routers: Collection[int]) -> list[Lsa]:
+        return [lsa for lsa in self._core.database if lsa.key.origin in routers and not lsa.flushed]
+
+    def admits(self, lsa: Lsa) -> bool:
+        """The core's tests, for an LSA that came in a message of ours."""
+        core = self._core
+        try:
+            if lsa.defect or lsa.key.type == LINK_OPAQUE_LSA:
+                raise Malformed(lsa.defect or "link-scoped LSA beyond its link")
+            if lsa.key not in core.database.entries and len(core.database.entries) >= MAX_LSAS:
+                raise Malformed("database full")
+            if lsa.key.type >= AREA_OPAQUE_LSA and not lsa.flushed:
+                for plugin in core.plugins:
+                    plugin.vet(lsa)
+        except Malformed as error:
+            core.drop(str(error))
+            return False
+        return True
+
+    def adopt(self, lsa: Lsa) -> None:
+        """MinLSArrival does not apply: the message is acknowledged, and will not come again."""
+        core = self._core
+        core.install(lsa)
+        if lsa.key.origin == core.router_id:
+            core.origin.outbid(lsa)
+        else:
+            core.last_receipt_us = core.clock.now_us
+            core.tell_newcomers(lsa, None)
+
+    def on_change(self, key: LsaKey, new: Lsa | None) -> None:
+        self.switched.discard(key)
+        if new is None:
+            self._confirmed_us.pop(key, None)
+        elif key.origin != self._core.router_id:
+            self.confirm([key])
+
+    def confirm(self, keys: Iterable[LsaKey]) -> None:
+        """Set these LSAs' ageing timers anew."""
+        self._confirmed_us.update(dict.fromkeys(keys, self._core.clock.now_us))
+        self._timer.ensure(self._ageing_us)
+
+    def confirm_routers(self, routers: Collection[int]) -> None:
+        own_id = self._core.router_id
+        self.confirm(lsa.key for lsa in self.lsas_of(routers) if lsa.key.origin != own_id)
+
+    def _age(self) -> None:
+        core = self._core
+        limit_us = core.clock.now_us - self._ageing_us
+        due = [key for key, set_us in self._confirmed_us.items() if set_us <= limit_us]
+        self.switched.intersection_update(core.database.entries)
+        aged = [key for key in due if not self._immune(key.origin)]
+        self.confirm(due)
+        for key in aged:
+            core.counters["lsas_aged_out"] += 1
+            core.remove(key)
+        if self._confirmed_us:
+            self._timer.start(min(self._confirmed_us.values()) - limit_us)

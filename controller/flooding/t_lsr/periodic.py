@@ -1,0 +1,67 @@
+"""A router's own floods while it is in mode G.
+
+In the paper they come once a period, and drive every recovery. A period is half an hour, so here
+the first ones come early, at a rate that does not grow with the network.
+"""
+
+from collections.abc import Callable
+
+from controller.clock import Timer
+from controller.core import Core
+from controller.flooding.t_lsr.timing import Timing
+from controller.plugin import Cause
+from controller.wire.lsa import router_key
+
+#: In retransmission intervals.
+_PATIENCE, _FIRST_FLOOD = 2, 16
+_LONGEST_BACKOFF = 4
+
+
+class PeriodicFloods:
+    def __init__(self, core: Core, timing: Timing, network_size: Callable[[], int]) -> None:
+        self._core = core
+        self._timing = timing
+        self._network_size = network_size
+        self._backoff = 1
+        self._reminder = Timer(core.clock, self._remind)
+        self._onset = Timer(core.clock, self._schedule_first)
+        self._cycle = Timer(core.clock, self._flood_all)
+
+    def start(self) -> None:
+        self._backoff = 1
+        self._reminder.start(self._patience_us())
+        self._onset.start(
+            min(_FIRST_FLOOD * self._timing.retransmit_us, self._timing.period_us // 2)
+        )
+
+    def stop(self) -> None:
+        for timer in (self._reminder, self._onset, self._cycle):
+            timer.cancel()
+
+    def postpone_reminder(self) -> None:
+        """Something else is about to start a round."""
+        self._reminder.start(self._patience_us())
+
+    def back_off(self) -> None:
+        self._backoff = min(2 * self._backoff, _LONGEST_BACKOFF)
+
+    def flood_status(self) -> None:
+        """Any LSA in mode G tells the leader that it must start a round."""
+        self._core.origin.reoriginate(router_key(self._core.router_id), Cause.REFRESH)
+
+    def _remind(self) -> None:
+        self.flood_status()
+        self.postpone_reminder()
+
+    def _patience_us(self) -> int:
+        least_us = _PATIENCE * self._timing.retransmit_us * self._backoff
+        return least_us + self._core.rng.randrange(least_us)
+
+    def _schedule_first(self) -> None:
+        spread_us = self._network_size() * self._timing.retransmit_us
+        self._cycle.start(self._core.rng.randrange(min(spread_us, self._timing.period_us // 2)))
+
+    def _flood_all(self) -> None:
+        for key in self._core.origin.advertised():
+            self._core.origin.reoriginate(key)
+        self._cycle.start(self._timing.period_us)
