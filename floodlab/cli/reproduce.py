@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 
+from floodlab.cli import _reports
 from floodlab.cli._output import print_json
 from floodlab.report.data import as_json
 from floodlab.report.terminal import findings_text
@@ -18,7 +19,7 @@ def configure(parser: ArgumentParser) -> None:
     for size, meaning in (("full", "the paper's sizes"), ("tiny", "a trial run of a few seconds")):
         sizes.add_argument(f"--{size}", dest="size", action="store_const", const=size, help=meaning)
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="(default: 1)")
-    parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
+    _reports.add_report_options(parser)
     group = parser.add_argument_group("options of single studies")
     helps: dict[str, list[str]] = {}
     for name in study_names():
@@ -40,10 +41,16 @@ def run(arguments: Namespace) -> int:
         if name.startswith(_OPTION) and text is not None
     }
     size = arguments.size or "default"
+    reporting = _reports.wants_report(arguments)
     findings = reproduce(arguments.study, size, arguments.seed, arguments.jobs, options)
+    if not arguments.json:
+        print(findings_text(findings), flush=True)
+    if reporting:
+        from floodlab.report.page import Page
+
+        page = Page(findings, _reports.command_line(arguments), arguments.seed)
+        _reports.write_report(arguments, page)
     if arguments.json:
         head = {"format": FORMAT, "study": arguments.study, "size": size, "seed": arguments.seed}
         print_json(head | {"ok": True} | as_json(findings))
-    else:
-        print(findings_text(findings))
     return 0

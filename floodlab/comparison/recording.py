@@ -26,7 +26,7 @@ def structure(session: Session[World]) -> Json:
     for switch in session.truth.running():
         shown = session.show("flooding", switch)
         links |= {(min(switch, far), max(switch, far)) for far in shown.get("links", ())}
-        if after := (shown.get("ring") or {}).get("next"):
+        if after := shown.get("successor"):
             ring.add((switch, after))
     leader = session.show("leader", session.truth.running()[0])["leader"]
     return {"links": sorted(links), "ring": sorted(ring), "leader": leader}

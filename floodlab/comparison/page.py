@@ -1,0 +1,119 @@
+"""The report of a comparison."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from textwrap import fill
+
+from controller.events import Json
+from floodlab.comparison.events import START_UP
+from floodlab.comparison.maps import Atlas
+from floodlab.comparison.running import Comparison
+from floodlab.comparison.tables import events_table, findings, flag
+from floodlab.comparison.trial import Job, Trial
+from floodlab.report.drawing import Picture, label, render
+from floodlab.report.intervals import number
+from floodlab.report.page import Page
+from floodlab.settings import DEFAULT_SCHEME
+from floodlab.text import counted
+
+
+def comparison_page(comparison: Comparison, command: str) -> Page:
+    job, document = comparison.jobs[0], comparison.document()
+    trials = [trial for trial in comparison.trials if not trial.error]
+    scenario = "\n".join(line for event in job.events for line in event.commands)
+    page = Page(
+        replace(findings(document, phases=True), method=_method(job)),
+        command,
+        job.settings.seed,
+        inputs={"The scenario": scenario},
+        data=[events_table(document)],
+    )
+    if not trials:
+        return page
+    atlas = Atlas(job.topology)
+    maps = [_structures(atlas, trials)]
+    if not job.recorded:
+        return replace(page, maps=maps)
+    names = [trial.scheme for trial in trials]
+    shown = [0, names.index(DEFAULT_SCHEME) if DEFAULT_SCHEME in names else len(names) - 1]
+    events = ["; ".join(job.events[index].commands[:-1]) for index in job.recorded]
+    floods = {names[index]: trials[index].recordings[0]["frames"] for index in shown}
+    note = f"Every copy that crossed a link after `{label(events[0])}`."
+    maps.append(Picture("One flood", note, render(partial(atlas.draw_floods, floods)), wide=True))
+    summaries = {summary["scheme"]: summary for summary in document["schemes"]}
+    schemes = [_replayed(atlas, job, trial, summaries[trial.scheme]) for trial in trials]
+    replay = {"events": [label(event) for event in events], "schemes": schemes, "shown": shown}
+    return replace(page, maps=maps, replay=replay | _network(atlas))
+
+
+def _method(job: Job) -> str:
+    if job.lab:
+        return "Measured on Open vSwitch, one scheme at a time. Times depend on the machine."
+    model = job.model
+    return (
+        f"A controller takes {model.message_us} µs for each message that it gets and "
+        f"{model.send_us} µs for each that it sends; a switch takes {model.switch_us} µs."
+    )
+
+
+def _structures(atlas: Atlas, trials: Sequence[Trial]) -> Picture:
+    """Schemes that chose alike share a drawing."""
+    alike: dict[str, list[Trial]] = defaultdict(list)
+    for trial in trials:
+        alike[repr(trial.structure)].append(trial)
+    structures = {
+        fill(", ".join(label(t.scheme) for t in group), 46, break_on_hyphens=False): group[
+            0
+        ].structure
+        for group in alike.values()
+    }
+    note = (
+        "Green: the tree or flooding topology after start-up, as `show flooding` gives it. "
+        "Orange: the ring. Star: the leader. Where each origin has its own tree, the drawing "
+        "shows that of the first replayed event's origin."
+    )
+    files = render(partial(atlas.draw_structures, structures))
+    return Picture("What each scheme floods over", note, files, wide=True)
+
+
+def _network(atlas: Atlas) -> dict[str, Json]:
+    topology = atlas.topology
+    return {
+        "nodes": [
+            {"label": label(node.label, 18), "at": [round(v, 4) for v in atlas.points[node.id]]}
+            for node in topology.nodes
+        ],
+        "links": _numbered(atlas, [(edge.source, edge.target) for edge in topology.edges]),
+    }
+
+
+def _numbered(atlas: Atlas, pairs: Sequence[Sequence[str]]) -> list[list[int]]:
+    index = {switch: position for position, switch in enumerate(atlas.points)}
+    return [[index[a], index[b]] for a, b in pairs]
+
+
+def _replayed(atlas: Atlas, job: Job, trial: Trial, summary: Json) -> Json:
+    events = [event for event in summary["events"] if event["phase"] != START_UP]
+    recordings = []
+    for index, recording in zip(job.recorded, trial.recordings, strict=True):
+        ends = _numbered(atlas, [frame[2:4] for frame in recording["frames"]])
+        frames = [
+            [*f[:2], *pair, *f[4:]] for f, pair in zip(recording["frames"], ends, strict=True)
+        ]
+        recordings.append({"frames": frames, "caption": _caption(events[index], recording)})
+    links = trial.structure["links"]
+    own = links if len(links) < len(atlas.topology.edges) else []
+    return {"name": trial.scheme, "links": _numbered(atlas, own), "recordings": recordings}
+
+
+def _caption(event: Json, recording: Json) -> str:
+    text = (
+        f"In all: {counted(event['lsa_copies'], 'copy', 'copies')}, "
+        f"{counted(event['packets'], 'packet')}, {counted(event['bytes'], 'byte')}. "
+        f"Last receipt after {number(event['last_receipt_ms'] or 0)} ms."
+    )
+    if not recording["complete"]:
+        text += f" The replay holds the first {len(recording['frames']):,} packets."
+    return text if event["ok"] else f"{text} {flag(event)} {event['problem']}"
