@@ -29,9 +29,10 @@ _DAEMON_SETTINGS = {
 _MOST_QUEUED_PACKET_INS = 512
 _BFD = {
     "enable": "true",
-    "min_tx": "500",
-    "min_rx": "500",
-    "mult": "6",
+    # As the fast hellos: any quicker, and a lossy link would flap where the simulator's does not.
+    "min_tx": "1000",
+    "min_rx": "1000",
+    "mult": "4",
     # Host traffic proves the link too, so a full link that drops BFD packets stays up.
     "forwarding_if_rx": "true",
     # Without it, a host's datagram to BFD's port would be taken for ours.
