@@ -158,13 +158,18 @@ def _send(datapath: Any, messages: bytes) -> None:
 
 
 def serve(router: Router, launcher: Channel) -> None:
-    """Controls the switch in this network namespace until the launcher hangs up."""
+    """Controls the switch in this network namespace until the launcher hangs up.
+
+    Once set up it sends its process ID, and waits for a word to begin.
+    """
     packet_in.install()
     manager = AppManager.get_instance()
     # It shakes hands and answers echoes. Starting it would also open a listening port.
     manager.instantiate(OFPHandler)
     app = manager.instantiate(SwitchApp, router, launcher)
     app.start()
+    launcher.send(os.getpid())
+    launcher.receive()
     hub.spawn(app.hear_launcher)
     client = hub.StreamClient(OPENFLOW_ADDRESS)
     hub.spawn(client.connect_loop, datapath_connection_factory, _RECONNECT_S)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+from controller.config import SECOND
 from controller.events import (
     Event,
     Json,
@@ -36,6 +37,12 @@ class BarrierReply:
     at_us: int
 
 
+# The router's own hold knows nothing of a busy machine, where routes could crowd out hellos. So
+# each computation earns a rest of many times its length, which is taken once much has built up.
+_REST_FACTOR = 20
+_REST_FORGIVEN_US = SECOND
+_LONGEST_REST_US = 2 * SECOND
+
 Input = Event | Connected | Disconnected | BarrierReply
 
 
@@ -49,9 +56,14 @@ class Driver:
         self._events: list[Event] = []
         self._open_barriers = 0
         self._last_install_us = 0
+        self._routes_due = False
+        self._routes_allowed_us = 0
 
     def next_deadline(self) -> int | None:
-        return self._router.next_deadline() if self._started else None
+        deadline_us = self._router.next_deadline() if self._started else None
+        if self._routes_due and (deadline_us is None or self._routes_allowed_us < deadline_us):
+            return self._routes_allowed_us
+        return deadline_us
 
     def run(self, inputs: Iterable[Input]) -> None:
         """Handles all that has queued up in one step, so that the router can bundle its answers."""
@@ -74,6 +86,9 @@ class Driver:
             events.append(Tick())
         if events:
             self._apply(self._router.handle_all(events, now_us))
+        # Routes come last, so that the neighbours get their packets while we compute.
+        if self._routes_due and self._clock_us() >= self._routes_allowed_us:
+            self._install_routes()
 
     def show(self, topic: str) -> Json:
         shown = self._router.show(topic)
@@ -82,7 +97,7 @@ class Driver:
         waiting = list(shown["waiting"])
         if self._send is None:
             waiting.append("no connection to its switch")
-        elif self._open_barriers:
+        elif self._open_barriers or self._routes_due:
             waiting.append("tables on their way to the switch")
         last_change_us = max(shown["last_change_us"] or 0, self._last_install_us)
         return shown | {
@@ -105,19 +120,25 @@ class Driver:
 
     def _apply(self, outputs: Iterable[RouterOutput]) -> None:
         messages: list[bytes] = []
-        changed_tables = routes_due = False
+        changed_tables = False
         for output in outputs:
             if isinstance(output, PacketOut):
                 messages.append(openflow.packet_out(output))
             elif isinstance(output, RoutesDue):
-                routes_due = True
+                self._routes_due = True
             elif changes := self._changes(output):
                 messages += changes
                 changed_tables = True
         self._write(messages, changed_tables)
-        # Routes come last, so that the neighbours get their packets while we compute.
-        if routes_due:
-            self._write(self._changes(self._router.forwarding()), changed_tables=True)
+
+    def _install_routes(self) -> None:
+        self._routes_due = False
+        start_us = self._clock_us()
+        self._write(self._changes(self._router.forwarding()), changed_tables=True)
+        end_us = self._clock_us()
+        rested_us = max(self._routes_allowed_us, end_us - _REST_FORGIVEN_US)
+        rest_us = _REST_FACTOR * (end_us - start_us)
+        self._routes_allowed_us = min(rested_us + rest_us, end_us + _LONGEST_REST_US)
 
     def _changes(self, wanted: Tables) -> list[bytes]:
         return [openflow.change(change) for change in self._installed.replace(wanted)]

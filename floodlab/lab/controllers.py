@@ -42,16 +42,16 @@ class Controller:
         self._channel = channel
         self._questions = count()
 
+    def begin(self) -> None:
+        self._send("begin")
+
     def tell(self, event: SetCost | Request) -> None:
-        try:
-            self._channel.send(event)
-        except OSError as error:
-            raise self._silent(error) from error
+        self._send(event)
 
     def show(self, topic: str) -> Json:
         asked = next(self._questions)
+        self._send((asked, topic))
         try:
-            self._channel.send((asked, topic))
             answered = None
             # An interrupted question leaves its answer behind.
             while answered != asked:
@@ -70,6 +70,12 @@ class Controller:
         ended.poll()
         os.close(self._process)
         self._channel.socket.close()
+
+    def _send(self, message: object) -> None:
+        try:
+            self._channel.send(message)
+        except OSError as error:
+            raise self._silent(error) from error
 
     def _silent(self, error: Exception) -> MachineError:
         fate = "does not answer" if isinstance(error, TimeoutError) else "has died"
@@ -99,7 +105,8 @@ class Nursery:
         except EOFError:
             raise MachineError("os-ken cannot be imported; `floodlab doctor` may say why") from None
 
-    def start(self, switch: str, node_pid: int, config: RouterConfig, rng: Random) -> Controller:
+    def fork(self, switch: str, node_pid: int, config: RouterConfig, rng: Random) -> Controller:
+        """The controller waits for `begin`."""
         ours, theirs = socket.socketpair()
         ours.settimeout(_ANSWER_TIMEOUT_S)
         channel = Channel(ours)
@@ -158,5 +165,4 @@ def _control(descriptor: int, serve: Callable[[Router, Channel], None]) -> None:
     with linux.namespace_of(node_pid, "net") as network:
         linux.enter(network)
     Path("/proc/self/comm").write_text(f"ctl-{switch}")
-    launcher.send(os.getpid())
     serve(Router(config, rng), launcher)

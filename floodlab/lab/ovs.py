@@ -110,7 +110,9 @@ class PrivateSwitch(Switch):
 
     def wait_for_bridge(self) -> None:
         self.daemons[1].wait_until(self._management.exists)
-        # It stands in for hardware, which forwards however busy the controllers are.
+
+    def favour(self) -> None:
+        """It stands in for hardware, which forwards however busy the controllers are."""
         self.daemons[1].favour()
 
     def _spawn(self, program: str, *arguments: str) -> None:

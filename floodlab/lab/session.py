@@ -4,7 +4,9 @@ from inspect import getdoc
 from textwrap import fill
 from typing import TextIO
 
+from controller.config import SECOND
 from floodlab import language
+from floodlab.convergence import Progress
 from floodlab.errors import InputError, MachineError
 from floodlab.lab.shell import STOCK_COMMANDS, MininetShell
 from floodlab.lab.world import Lab
@@ -22,6 +24,14 @@ class LabSession(Session[Lab]):
     def __init__(self, lab: Lab, *, echo: TextIO | None = None, keyboard: bool = False) -> None:
         self._mininet = MininetShell(lab, self.execute, echo, keyboard)
         super().__init__(lab, self._mininet)
+
+    def start(self, progress: Progress | None = None, timeout_us: int | None = None) -> None:
+        # A large lab on few cores needs longer than a network would.
+        crowded_us = len(self.plan.switches) * 2 * SECOND
+        super().start(
+            progress, timeout_us or max(self.convergence.default_timeout_us(), crowded_us)
+        )
+        self.world.favour_switches()
 
     def execute(self, line: str) -> Step:
         line = line.strip()

@@ -73,14 +73,24 @@ class Lab(World):
             self.switch(end.node).bfd_ports.add(end.port)
         switches = [self.switch(name) for name in ours]
         start_switches(switches, lambda done: progress("Starting switches", done))
-        self._grace.grant(watched)
         if self.nursery:
             self.nursery.wait_until_ready()
+        forked = []
+        for name in ours:
+            forked.append(self._fork_controller(name, self.plan.configs[name]))
+            progress("Starting controllers", len(forked))
+        self._grace.grant(watched)
+        # All at once: one by one, each would make the whole network flood and compute again.
         self.started_us = self.now_us()
         self._start_peers({name: self.plan.configs[name] for name in self._peers})
-        for name in ours:
-            self.start_controller(name, self.plan.configs[name])
-            progress("Starting controllers", len(self.controllers))
+        for controller in forked:
+            controller.begin()
+
+    def favour_switches(self) -> None:
+        """Not before start-up has ended, when controllers do better with longer queues."""
+        for name in self.plan.switches:
+            if name not in self._peers:
+                self.switch(name).favour()
 
     def switch(self, name: str) -> PrivateSwitch:
         switch: PrivateSwitch = self.network.mininet[name]
@@ -118,6 +128,7 @@ class Lab(World):
     def start_switch(self, switch: str) -> None:
         if switch not in self._peers:
             self.switch(switch).start()
+            self.switch(switch).favour()
         self._stopped.remove(switch)
         for far in self.plan.ends[switch]:
             self._light(switch, far)
@@ -128,12 +139,8 @@ class Lab(World):
     def start_controller(self, switch: str, config: RouterConfig) -> None:
         if switch in self._peers:
             self._start_peers({switch: config})
-            return
-        assert self.nursery is not None
-        rng = self.plan.randomness(switch, self._boots[switch])
-        self._boots[switch] += 1
-        pid = self.network.pid(switch)
-        self.controllers[switch] = self.nursery.start(switch, pid, config, rng)
+        else:
+            self._fork_controller(switch, config).begin()
 
     def tell(self, switch: str, event: SetCost | Request) -> None:
         self.controllers[switch].tell(event)
@@ -185,6 +192,14 @@ class Lab(World):
         if self.options.inband:
             return []
         return [end for cable in cables if not cable.is_control for end in cable.ends]
+
+    def _fork_controller(self, switch: str, config: RouterConfig) -> Controller:
+        assert self.nursery is not None
+        rng = self.plan.randomness(switch, self._boots[switch])
+        self._boots[switch] += 1
+        controller = self.nursery.fork(switch, self.network.pid(switch), config, rng)
+        self.controllers[switch] = controller
+        return controller
 
     def _start_peers(self, configs: Mapping[str, RouterConfig]) -> None:
         self.taps.traffic()
