@@ -28,6 +28,7 @@ class Election:
         # At random, so that no ballot from before a restart is counted.
         self._number = core.rng.randrange(NUMBERS)
         self._attempts = 0
+        self._cta: list[Cta] = []
         self._broadcast_us = 0
         self._broadcast_timer = Timer(core.clock, self.broadcast_cta)
         self._leadership_timer = Timer(core.clock, self._age_leadership)
@@ -171,7 +172,7 @@ class Election:
 
     def _join(self, parts: list[Cta]) -> None:
         state = self._state
-        state.round = parts[0].round
+        self._cta, state.round = parts, parts[0].round
         state.awaited = set(state.children)
         self._leadership_timer.start(state.timing.leadership_us)
         if state.mode is Mode.G:
@@ -200,6 +201,7 @@ class Election:
     def _establish(self, lea: Lea) -> None:
         self._attempts = 0
         self._state.enter_t()
+        self._state.image.end_floods(lsa for part in self._cta for lsa in part.lsas)
         self._courier.send([lea], lea.round, self._state.child_links())
 
     def _age_leadership(self) -> None:

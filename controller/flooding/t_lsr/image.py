@@ -37,7 +37,7 @@ class Image:
         #: When the ageing timer of each LSA of another router was set.
         self._confirmed_us: dict[LsaKey, int] = {}
         self._timer = Timer(core.clock, self._age)
-        #: The LSAs that started in mode T and have gone on in mode G.
+        #: The LSAs that started in mode T and have gone on in mode G, or no longer need to.
         self.switched: set[LsaKey] = set()
 
     def rank(self, router_id: int) -> int:
@@ -96,6 +96,13 @@ class Image:
         else:
             core.last_receipt_us = core.clock.now_us
             core.tell_newcomers(lsa, None)
+
+    def end_floods(self, lsas: Iterable[Lsa]) -> None:
+        """Every router has these, so a late copy in mode G is a mere duplicate."""
+        for lsa in filter(starts_in_mode_t, lsas):
+            held = self._core.database.get(lsa.key)
+            if held and held.raw == lsa.raw:
+                self.switched.add(lsa.key)
 
     def on_change(self, key: LsaKey, new: Lsa | None) -> None:
         self.switched.discard(key)
