@@ -53,8 +53,7 @@ class State:
         self.reason = Reason.START
         #: How often each reason has ended mode T here.
         self.switches: Counter[Reason] = Counter()
-        self.entered_g_us = 0
-        self.entered_t_us = 0
+        self.mode_since_us = 0
 
     @property
     def leads(self) -> bool:
@@ -90,13 +89,13 @@ class State:
             # Else the timers that ran on in mode T would empty the image in a moment of mode G.
             self.image.confirm_routers(self.tree)
         self.mode, self.reason = Mode.G, reason
-        self.entered_g_us = self._core.clock.now_us
+        self.mode_since_us = self._core.clock.now_us
         self.switches[reason] += 1
         self.periodic.start()
 
     def enter_t(self) -> None:
-        self.mode = Mode.T
-        self.entered_t_us = self._core.clock.now_us
+        if self.mode is Mode.G:
+            self.mode, self.mode_since_us = Mode.T, self._core.clock.now_us
         self.periodic.stop()
 
     def _immune_to_ageing(self, origin: int) -> bool:
