@@ -4,20 +4,25 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from topologies.model import DEFAULT_COST, Edge, Node, Topology
+from topologies.draft import Draft, Sense
+from topologies.model import Topology
+from topologies.readers.nodelink import placed
+from topologies.repairs import finish
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
 def from_networkx(graph: nx.Graph[Any], name: str) -> Topology:
-    """Switches are numbered in the graph's order."""
-    ids = {key: f"s{number}" for number, key in enumerate(graph, start=1)}
-    edges = []
+    """Switches are numbered in the graph's order. Attributes are read and repaired as in a file."""
+    draft = Draft()
+    for key, attributes in graph.nodes(data=True):
+        draft.add_node(key, placed(attributes), f"node {key!r}")
+    sense = Sense.DIRECTED if graph.is_directed() else Sense.UNDIRECTED
     for a, b, link in graph.edges(data=True):
-        cost = link.get("cost", DEFAULT_COST)
-        edges.append(Edge(ids[a], ids[b], cost, link.get("reverse_cost", cost)))
-    return Topology(name, tuple(Node(switch, switch) for switch in ids.values()), tuple(edges))
+        named = {str(attribute): value for attribute, value in link.items()}
+        draft.add_link(a, b, named, f"the link {a!r}-{b!r}", sense)
+    return finish(draft, name)
 
 
 def to_networkx(topology: Topology, *, directed: bool = False) -> nx.Graph[str]:

@@ -1,18 +1,62 @@
 """From the TOPOLOGY argument to a network."""
 
+import os
+import re
 from pathlib import Path
 
-from topologies import nsfnet
+from topologies import catalogue, nsfnet
+from topologies.decoding import read_text
+from topologies.draft import Draft
 from topologies.generators import GENERATORS, generate
-from topologies.model import Topology, TopologyError
+from topologies.model import Topology, TopologyError, nearest, quoted
+from topologies.readers import reader_for
+from topologies.repairs import finish
 from topologies.scripts import described, read_script
 
 
-def load(spec: str) -> Topology:
-    if spec == "nsfnet":
+def load(spec: str | os.PathLike[str]) -> Topology:
+    """A built-in name, a generator, a network of topohub's, or a file. Only a .py file is run."""
+    spec = os.fspath(spec)
+    kind, colon, _ = spec.partition(":")
+    if spec.casefold() == "nsfnet":
         return described("nsfnet", nsfnet.NODES, nsfnet.LINKS)
-    if spec.partition(":")[0] in GENERATORS:
-        return generate(spec)
-    if spec.endswith(".py"):
-        return read_script(Path(spec))
-    raise TopologyError(f"unknown topology {spec!r}")
+    if colon and kind.casefold() in catalogue.COLLECTIONS:
+        return catalogue.fetch(spec)
+    is_file = os.path.lexists(spec)
+    try:
+        if kind in GENERATORS and not is_file:
+            return generate(spec)
+        if spec.endswith(".py"):
+            return read_script(Path(spec))
+        if not is_file and (chosen := re.fullmatch(r"(.*\.py):(.+)", spec)):
+            return read_script(Path(chosen[1]), chosen[2])
+        if is_file:
+            return _read_file(Path(spec))
+    except TopologyError as error:
+        raise TopologyError(f"{spec}: {error}") from error
+    raise TopologyError(_not_found(spec))
+
+
+def _read_file(path: Path) -> Topology:
+    draft = Draft()
+    text = read_text(path, draft.notes)
+    reader_for(path.name, text)(text, draft)
+    return finish(draft, path.stem)
+
+
+def _not_found(spec: str) -> str:
+    path = Path(spec)
+    if ":" not in spec and (path.suffix or "/" in spec):
+        try:
+            guess = nearest(path.name, (entry.name for entry in path.parent.iterdir()), cutoff=0.8)
+        except (OSError, ValueError):
+            guess = None
+        return f"there is no file {spec}" + (f"; did you mean {guess}?" if guess else "")
+    usages = {kind: usage for kind, (_, usage, _) in GENERATORS.items()}
+    known = {"nsfnet": "nsfnet", **usages}
+    known = {name.partition(":")[2].casefold(): name for name in catalogue.names()} | known
+    words = spec.split(":")
+    guess = nearest(words[0], known, cutoff=0.7) or nearest(words[-1], known, cutoff=0.7)
+    choices = ", ".join(["nsfnet", *usages.values(), "zoo:NAME", "sndlib:NAME"])
+    hint = f"did you mean {known[guess]}?" if guess else f"give a file or one of {choices}"
+    return f"unknown topology {quoted(spec)}; {hint}"

@@ -1,6 +1,9 @@
 """A network to run."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
+from reprlib import Repr
 
 DEFAULT_COST = 10
 DEFAULT_DELAY_US = 10
@@ -12,6 +15,8 @@ DELAY_US_PER_KM = 5
 # What the address plan holds: a /24 of 10/8 for each switch, a /30 of 172.16/12 for each link.
 MAX_NODES = 65_535
 MAX_LINKS = 262_144
+#: Of lists, elements or subgraphs in a file. Real ones reach about 8.
+MAX_NESTING = 100
 
 
 class TopologyError(ValueError):
@@ -23,6 +28,29 @@ def check_size(nodes: int, links: int) -> None:
         raise TopologyError(f"too many switches: the limit is {MAX_NODES:,}")
     if links > MAX_LINKS:
         raise TopologyError(f"too many links: the limit is {MAX_LINKS:,}")
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise TopologyError(f"it is nested too deeply: the limit is {MAX_NESTING} levels")
+
+
+def quoted(value: object) -> str:
+    """A value from a file, short and escaped, for a message."""
+    shortener = Repr()
+    shortener.maxstring, shortener.maxlevel = 60, 2
+    return shortener.repr(value)
+
+
+def listed(items: Sequence[object], most: int = 8) -> str:
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + rest
+
+
+def nearest(word: str, choices: Iterable[str], cutoff: float) -> str | None:
+    by_folded = {choice.casefold(): choice for choice in choices}
+    found = get_close_matches(word.casefold(), by_folded, n=1, cutoff=cutoff)
+    return by_folded[found[0]] if found else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,3 +85,5 @@ class Topology:
     #: What was changed in reading the source.
     repairs: tuple[str, ...] = ()
     geographic: bool = False
+    #: What was assumed or left unread, though nothing was wrong.
+    notes: tuple[str, ...] = ()

@@ -6,10 +6,14 @@ NODES lists labels, or maps each to its attributes: lon, lat and priority. LINKS
 
 import math
 import runpy
+import sys
 from collections.abc import Mapping
+from contextlib import redirect_stdout
 from pathlib import Path
+from traceback import extract_tb
 from typing import Any
 
+from topologies.draft import Draft
 from topologies.model import (
     DEFAULT_COST,
     DEFAULT_DELAY_US,
@@ -22,6 +26,8 @@ from topologies.model import (
     TopologyError,
     check_size,
 )
+from topologies.readers import mininet_topo
+from topologies.repairs import finish
 
 #: The kinds of number that an attribute takes, and its range.
 _Limits = Mapping[str, tuple[tuple[type, ...], float, float]]
@@ -37,17 +43,29 @@ _LINK: _Limits = {
 }
 
 
-def read_script(path: Path) -> Topology:
-    """Runs the file, so it must be one that the user trusts."""
+def read_script(path: Path, choice: str = "") -> Topology:
+    """Runs the file, so it must be one that the user trusts. It may also hold a Mininet `Topo`."""
+    if not path.is_file():
+        raise TopologyError("there is no such file")
+    # As under `python FILE`, it may import its neighbours. What it prints must not spoil our JSON.
+    folder = str(path.resolve().parent)
+    sys.path.append(folder)
     try:
-        names = runpy.run_path(str(path))
-        return described(path.stem, names["NODES"], names["LINKS"])
-    except OSError as error:
-        raise TopologyError(f"cannot read {path}: {error.strerror}") from error
-    except TopologyError as error:
-        raise TopologyError(f"{path}: {error}") from error
+        with redirect_stdout(sys.stderr):
+            names = runpy.run_path(str(path))
+            if {"NODES", "LINKS"} <= names.keys():
+                return described(path.stem, names["NODES"], names["LINKS"])
+            draft = Draft()
+            mininet_topo.fill(names, choice, draft)
+        return finish(draft, path.stem)
+    except TopologyError:
+        raise
     except (Exception, SystemExit) as error:
-        raise TopologyError(f"{path} must define NODES and LINKS, but gave {error!r}") from error
+        lines = [at.lineno for at in extract_tb(error.__traceback__) if at.filename == str(path)]
+        where = f"line {lines[-1]}" if lines else "running it"
+        raise TopologyError(f"{where} gave {type(error).__name__}: {error}") from error
+    finally:
+        sys.path.remove(folder)
 
 
 def described(name: str, labels: Any, links: Any) -> Topology:
