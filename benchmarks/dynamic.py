@@ -11,6 +11,7 @@ from statistics import fmean, median
 from controller.flooding.dynamic import flooding_topology
 from controller.wire.census import weigh
 from floodlab import simulate
+from floodlab.settings import make_settings
 from topologies import Edge, load
 from topologies.graphs import to_networkx
 
@@ -40,7 +41,7 @@ def live_cuts(scheme: str, links: Sequence[Edge]) -> list[int]:
     from floodlab.lab import play
 
     lines = [line for link in links for state in ("down", "up") for line in commands(link, state)]
-    document = play(NETWORK, lines, scheme=scheme)
+    document = play(NETWORK, make_settings(scheme), lines)
     return [step["result"]["lsa_copies"] for step in document["steps"][1::4]]
 
 

@@ -5,8 +5,8 @@ from controller.flooding.dynamic.arcs import Tuning
 from controller.flooding.dynamic.area import Area
 from controller.flooding.dynamic.encoding import TOPOLOGY_LSA, Advertisement, encode_advertisement
 from controller.flooding.dynamic.graphs import (
-    Edge,
     Graph,
+    common,
     component,
     edge_count,
     edges_of,
@@ -44,7 +44,7 @@ class Publisher:
             return
         # A topology that was chosen while the network was still forming deserves no patience.
         grown = self._note_size(graph)
-        inherited = _patchwork([*self._area.topologies(graph), in_use])
+        inherited = _patchwork([*self._area.topologies(graph), in_use], graph)
         self._publish(successor(inherited, graph, self._tuning, exacting=grown))
 
     def stand_by(self, leader: int) -> None:
@@ -93,14 +93,13 @@ class Publisher:
         self._lsa_count = len(bodies)
 
 
-def _patchwork(topologies: list[Graph]) -> Graph:
-    """The first, with what each later one has for routers that are not covered yet.
+def _patchwork(topologies: list[Graph], graph: Graph) -> Graph:
+    """The first, with the live edges that each later one has for routers not covered yet.
 
     After a merge or a restart, most routers then keep the flooding links that they have.
     """
-    edges: list[Edge] = []
-    covered: set[int] = set()
-    for topology in topologies:
-        edges += [edge for edge in edges_of(topology) if not covered.issuperset(edge)]
-        covered |= topology.keys()
+    edges = edges_of(topologies[0])
+    for topology in topologies[1:]:
+        covered = {router for edge in edges for router in edge}
+        edges += [e for e in edges_of(common(graph, topology)) if not covered.issuperset(e)]
     return from_edges(edges)

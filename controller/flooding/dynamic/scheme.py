@@ -5,6 +5,7 @@ databases agree on its pieces, and one of them floods to any neighbour beyond. T
 of routers can stay behind, whatever was lost on the way.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 from controller.addresses import dotted
@@ -237,7 +238,7 @@ class Dynamic(Scheme):
                 for neighbor, reason in temporary
             ],
             "retiring": dotted_ids(self._links.retiring),
-            "topology": _describe(self._pieces) if self._pieces else None,
+            "topology": _describe(self._pieces, self._is_reachable) if self._pieces else None,
         }
 
 
@@ -247,8 +248,9 @@ def _distributed(edges: tuple[Edge, ...], tuning: Tuning) -> Graph:
     return sparse_subgraph(from_edges(edges), tuning)
 
 
-def _describe(pieces: Pieces) -> dict[str, Json]:
-    live = from_edges((a, b) for a in pieces.topology for b in pieces.live_neighbors(a))
+def _describe(pieces: Pieces, reachable: Callable[[int], bool]) -> dict[str, Json]:
+    routers = filter(reachable, pieces.topology)
+    live = from_edges((a, b) for a in routers for b in pieces.live_neighbors(a))
     edges, degrees = edges_of(live), sorted(map(len, live.values())) or [0]
     return {
         "routers": len(live),
