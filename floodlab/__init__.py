@@ -1,5 +1,6 @@
 """A lab and a simulator for link-state flooding. docs/python.md says what is public."""
 
+from controller.flooding.dynamic import flooding_topology
 from floodlab.comparison.running import compare
 from floodlab.errors import CheckError, FloodlabError, InputError
 from floodlab.session import Session, Step
@@ -16,6 +17,7 @@ __all__ = [
     "Topology",
     "TopologyError",
     "compare",
+    "flooding_topology",
     "from_networkx",
     "load_topology",
     "simulate",

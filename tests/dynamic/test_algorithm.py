@@ -8,9 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from controller.flooding.dynamic import flooding_topology, graphs
+from controller.flooding.dynamic import graphs
 from controller.flooding.dynamic.arcs import Tuning, sparse_subgraph
 from controller.flooding.dynamic.upkeep import is_sound, successor
+from floodlab import flooding_topology
 
 examples = settings(max_examples=150, deadline=None, derandomize=True, database=None)
 seeds = st.integers(0, 1 << 30)
