@@ -1,38 +1,51 @@
 """Each switch must send each subnet along all the shortest paths that networkx finds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from floodlab.session import Session
 from floodlab.text import some
 from floodlab.world import World
+
+_NONE: frozenset[int] = frozenset()
 
 
 def problems(session: Session[World]) -> Iterator[str]:
     import networkx as nx
 
     plan, graph = session.plan, session.truth.graph()
-    distances = dict(nx.all_pairs_dijkstra_path_length(graph, weight="cost"))
     subnets = {switch: config.subnet for switch, config in plan.configs.items()}
-    for switch, distance in distances.items():
+    for switch in graph:
+        ports = {far: end.data_port for far, end in plan.ends[switch].items()}
+        before, distances = nx.dijkstra_predecessor_and_distance(graph, switch, weight="cost")
+        right = _first_ports(switch, ports, before, sorted(distances, key=distances.__getitem__))
         installed = session.world.installed_routes(switch)
-        ends = plan.ends[switch]
-        hops = [
-            (ends[b].data_port, link["cost"], distances[b]) for b, link in graph[switch].items()
-        ]
-        names = {end.data_port: far for far, end in ends.items()}
         for target, subnet in subnets.items():
-            total = distance.get(target)
-            right = {port for port, cost, rest in hops if total and cost + rest[target] == total}
-            ports = installed.get(subnet, frozenset())
-            if ports != right and target != switch:
-                has = some([names.get(port, f"port {port}") for port in sorted(ports)])
-                wants = some([names[port] for port in sorted(right)])
-                yield (
-                    f"{switch} "
-                    + (
-                        f"sends traffic for {target} to {has}"
-                        if ports
-                        else f"has no route to {target}"
-                    )
-                    + (f"; shortest paths go by {wants}" if right else ", but no path leads there")
-                )
+            has, wants = installed.get(subnet, _NONE), right.get(target, _NONE)
+            if has != wants and target != switch:
+                yield _complaint(switch, target, _names(has, ports), _names(wants, ports))
+
+
+def _first_ports(
+    source: str, ports: Mapping[str, int], before: Mapping[str, list[str]], nearest_first: list[str]
+) -> dict[str, frozenset[int]]:
+    """A shortest path starts as one to a router just before its end does."""
+    first: dict[str, frozenset[int]] = {}
+    for target in nearest_first:
+        found = _NONE
+        for near in before[target]:
+            more = frozenset([ports[target]]) if near == source else first[near]
+            found = found | more if found else more
+        first[target] = found
+    return first
+
+
+def _names(chosen: frozenset[int], ports: Mapping[str, int]) -> list[str]:
+    names = {port: far for far, port in ports.items()}
+    return [names.get(port, f"port {port}") for port in sorted(chosen)]
+
+
+def _complaint(switch: str, target: str, has: list[str], wants: list[str]) -> str:
+    if not wants:
+        return f"{switch} sends traffic for {target} to {some(has)}, but no path leads there"
+    does = f"sends traffic for {target} to {some(has)}" if has else f"has no route to {target}"
+    return f"{switch} {does}; shortest paths go by {some(wants)}"

@@ -39,6 +39,12 @@ def header_bytes(frame: bytes) -> bytes:
     return frame[:14] + frame[23:24] + frame[26:34]
 
 
+def header_without_sources(frame: bytes) -> bytes:
+    if frame[12:14] == _TAG:
+        return frame[:6] + frame[12:18] + frame[27:28] + frame[34:38]
+    return frame[:6] + frame[12:14] + frame[23:24] + frame[30:34]
+
+
 def matches(match: Match, in_port: int, header: Header) -> bool:
     return (
         match.in_port in (None, in_port)

@@ -53,6 +53,11 @@ class _Section:
             index.setdefault(prefix.mask, {}).setdefault(prefix.address, []).append(flow)
         return index
 
+    @cached_property
+    def reads_sources(self) -> bool:
+        matches = (flow.match for flow in self.tables.flows)
+        return any(match.eth_src is not None or match.ip_src is not None for match in matches)
+
     def matching(self, in_port: int, header: frames.Header) -> Iterator[Flow]:
         for mask, flows in self._by_destination.items():
             for flow in flows.get((header.ip_dst or 0) & mask, ()):
@@ -70,6 +75,7 @@ class Switch:
         self._sections: dict[str, _Section] = {}
         self._fetch_routes: Callable[[], Tables] | None = None
         self._matched: dict[tuple[int, bytes], Flow | None] = {}
+        self._key = frames.header_bytes
         #: For each metered flow, the time until which its allowance is spent.
         self._spent_until_us: dict[Flow, float] = {}
 
@@ -96,20 +102,15 @@ class Switch:
         return self._sections[section].tables if section in self._sections else Tables(section)
 
     def flows_beside_routes(self) -> list[Flow]:
-        sections = (section for name, section in self._sections.items() if name != ROUTES)
-        return [flow for section in sections for flow in section.tables.flows]
+        return [flow for section in self._beside_routes() for flow in section.tables.flows]
 
     def receive(self, in_port: int, frame: bytes, now_us: int | None = None) -> list[Emission]:
         """Where a frame goes. Without a time, it passes meters and uses up nothing."""
-        if self._fetch_routes and in_port not in self._control_ports:
+        if in_port in self._control_ports:
+            flow = self._control_flow(in_port, frame)
+        else:
             self._load_routes()
-        key = in_port, frames.header_bytes(frame)
-        try:
-            flow = self._matched[key]
-        except KeyError:
-            flow = self._lookup(in_port, frames.read_header(frame))
-            if in_port in self._control_ports:
-                self._matched[key] = flow
+            flow = self._lookup(self._sections.values(), in_port, frame)
         if flow is None or (flow.rate_limit is not None and not self._admit(flow, now_us)):
             return []
         return self.apply(flow.actions, in_port, frame)
@@ -165,9 +166,22 @@ class Switch:
             self._fetch_routes = None
             self._sections[ROUTES] = _Section(fetch())
 
-    def _lookup(self, in_port: int, header: frames.Header) -> Flow | None:
-        control = in_port in self._control_ports
-        sections = [s for name, s in self._sections.items() if not (control and name == ROUTES)]
+    def _control_flow(self, in_port: int, frame: bytes) -> Flow | None:
+        # Unless a flow reads the sources, one remembered match serves every router's frames.
+        if not self._matched:
+            reads_sources = any(section.reads_sources for section in self._beside_routes())
+            self._key = frames.header_bytes if reads_sources else frames.header_without_sources
+        key = in_port, self._key(frame)
+        if key not in self._matched:
+            self._matched[key] = self._lookup(self._beside_routes(), in_port, frame)
+        return self._matched[key]
+
+    def _beside_routes(self) -> list[_Section]:
+        return [section for name, section in self._sections.items() if name != ROUTES]
+
+    @staticmethod
+    def _lookup(sections: Iterable[_Section], in_port: int, frame: bytes) -> Flow | None:
+        header = frames.read_header(frame)
         found = (flow for section in sections for flow in section.matching(in_port, header))
         return max(found, key=lambda flow: flow.priority, default=None)
 

@@ -136,6 +136,14 @@ def test_a_meter_passes_its_rate():
     assert (passed(0), passed(SECOND // 5)) == (50, 10)
 
 
+def test_frames_that_differ_only_in_their_source_can_match_apart():
+    switch = switch_with([Flow(1, Match(), (Output(2),))])
+    switch.receive(9, frame())
+    switch.install(Tables("more", (Flow(2, Match(ip_src=Prefix(7)), (Output(3),)),)))
+
+    assert [ports(switch.receive(9, frame(source=n))) for n in (1, 7)] == [[2], [3]]
+
+
 def test_new_tables_replace_what_was_matched_before():
     switch = switch_with([Flow(1, Match(), (Output(2),))])
     switch.receive(9, frame())
