@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from controller.config import MILLISECOND, SECOND
 from controller.events import Json
+from floodlab.errors import MachineError
 from floodlab.meter import Traffic
 from floodlab.text import some
 from floodlab.truth import Truth
@@ -49,6 +50,7 @@ class Convergence:
         self._reported_us = world.started_us
         self._fault_us: int | None = None
         self._straggler = ""
+        self._last_statuses: dict[str, Json] = {}
         #: The packets that each controller handled in the period last reported.
         self.handled: dict[str, int] = {}
         #: The LSAs that each router originated in that period.
@@ -64,7 +66,14 @@ class Convergence:
 
     def retire(self, switch: str) -> None:
         """Keep the counts of a controller that is about to die."""
-        status = self._world.show(switch, "status")
+        try:
+            status = self._world.show(switch, "status")
+        except MachineError:
+            # It has crashed. What it last reported stands, so that no count runs backwards.
+            status = self._last_statuses.get(switch)
+        self._last_statuses.pop(switch, None)
+        if status is None:
+            return
         self._of_stopped = self._of_stopped.including({switch: status}, Traffic())
 
     def wait(self, timeout_us: int, progress: Progress | None = None) -> dict[str, list[str]]:
@@ -107,6 +116,7 @@ class Convergence:
         }
 
     def _activity(self, statuses: dict[str, Json]) -> _Activity:
+        self._last_statuses |= statuses
         return self._of_stopped.including(statuses, self._world.traffic())
 
     def _settled_statuses(self) -> dict[str, Json] | None:
