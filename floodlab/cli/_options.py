@@ -5,9 +5,11 @@ from pathlib import Path
 
 from controller import registry
 from controller.config import TIMER_PROFILES
+from floodlab.cli._output import complain
 from floodlab.plugins import load_installed
 from floodlab.settings import DEFAULT_SCHEME, Settings, make_settings
 from floodlab.sim.model import STARTS, Model
+from topologies import Topology, load
 
 _PLUGIN = "plugin:"
 
@@ -19,6 +21,13 @@ def add_topology(parser: ArgumentParser) -> None:
         help="nsfnet, complete:N, ring:N, grid:R,C, leafspine:SPINES,LEAVES, fattree:K, "
         "random:N,DEGREE, zoo:NAME, sndlib:NAME or a file",
     )
+
+
+def read_topology(arguments: Namespace) -> Topology:
+    topology = load(arguments.topology)
+    for repair in topology.repairs:
+        complain(f"{topology.name}: {repair}")
+    return topology
 
 
 def add_settings(parser: ArgumentParser, *, scheme: bool = True) -> None:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from statistics import median
 
 from controller.events import Json
-from floodlab.cli._options import add_settings, add_topology, read_settings
+from floodlab.cli._options import add_settings, add_topology, read_settings, read_topology
 from floodlab.cli._output import complain, print_json
 from floodlab.errors import InputError, unknown
 from floodlab.lab import bench
@@ -14,7 +14,6 @@ from floodlab.lab.launch import plan_lab
 from floodlab.lab.peers import DAEMONS
 from floodlab.session import FORMAT
 from floodlab.text import counted, printable, table
-from topologies import load
 
 _MOST_CUTS = 1000
 _MEASURES = {
@@ -36,7 +35,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    topology, settings = load(arguments.topology), read_settings(arguments)
+    topology, settings = read_topology(arguments), read_settings(arguments)
     if not 1 <= arguments.cuts <= _MOST_CUTS:
         raise InputError(f"--cuts must be from 1 to {_MOST_CUTS:,}, not {arguments.cuts}")
     peers = list(dict.fromkeys(filter(None, map(str.strip, arguments.peers.split(",")))))

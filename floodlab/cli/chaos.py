@@ -12,6 +12,7 @@ from controller.events import Json
 from floodlab.chaos.campaign import campaign, shrink
 from floodlab.chaos.faults import kinds
 from floodlab.cli import _options
+from floodlab.cli._options import read_topology
 from floodlab.cli._output import complain, print_json
 from floodlab.errors import CheckError, InputError
 from floodlab.plan import Plan
@@ -19,7 +20,6 @@ from floodlab.session import FORMAT, Session
 from floodlab.sim import Model
 from floodlab.text import counted, printable
 from floodlab.world import World
-from topologies import load
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> int:
     if not 1 <= arguments.runs <= sys.maxsize:
         raise InputError("--runs must be at least 1")
     settings, model = _options.read_settings(arguments), _options.read_model(arguments)
-    topology = load(arguments.topology)
+    topology = read_topology(arguments)
     seeds = track(
         range(settings.seed, settings.seed + arguments.runs),
         "Seeds",

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, TextIO
 
 from controller.events import Json
-from floodlab.cli._options import add_run_options, read_settings
+from floodlab.cli._options import add_run_options, read_settings, read_topology
 from floodlab.cli._output import complain, print_json, print_step
 from floodlab.errors import InputError, unknown
 from floodlab.lab.launch import plan_lab
@@ -19,7 +19,6 @@ from floodlab.language import EXIT_WORDS, first_word
 from floodlab.plan import Plan
 from floodlab.scenario import decode, read_scenario
 from floodlab.text import printable
-from topologies import load
 
 if TYPE_CHECKING:
     from floodlab.lab.session import LabSession
@@ -53,7 +52,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if arguments.json and arguments.stream:
         raise InputError("choose one of --json and --stream")
-    topology, settings = load(arguments.topology), read_settings(arguments)
+    topology, settings = read_topology(arguments), read_settings(arguments)
     peers = _read_peers(arguments.peer, Plan(topology, settings)) if arguments.peer else {}
     inband = arguments.control == "inband" if arguments.control else bool(peers)
     options = LabOptions(inband, peers, arguments.delays)

@@ -4,7 +4,13 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
-from floodlab.cli._options import add_model, add_run_options, read_model, read_settings
+from floodlab.cli._options import (
+    add_model,
+    add_run_options,
+    read_model,
+    read_settings,
+    read_topology,
+)
 from floodlab.cli._output import complain, finish, play, print_step
 from floodlab.language import EXIT_WORDS, first_word
 from floodlab.scenario import decode, read_scenario
@@ -19,7 +25,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    plan = plan_for(arguments.topology, read_settings(arguments))
+    plan = plan_for(read_topology(arguments), read_settings(arguments))
     scenario = read_scenario(arguments.scenario, plan) if arguments.scenario else None
     interactive = scenario is None and sys.stdin.isatty()
     with Session(Simulator(plan, read_model(arguments))) as session:

@@ -45,6 +45,15 @@ def test_parts_and_cut_links(capsys, tmp_path):
     assert (summary["parts"], summary["cut_links"]) == ([4, 2], [["s3", "s4"], ["s5", "s6"]])
 
 
+def test_a_run_tells_its_repairs(capsys, tmp_path):
+    (tmp_path / "a.txt").write_text("a b\nb b\n")
+    (tmp_path / "steps").write_text("check\n")
+
+    assert main(["sim", str(tmp_path / "a.txt"), "--scenario", str(tmp_path / "steps")]) == 0
+
+    assert capsys.readouterr().err == "a: Dropped 1 self-loop: s2\n"
+
+
 def test_list_searches_the_names(capsys):
     found = topo(capsys, "--list", "GERMANY5")["topologies"]
 
