@@ -1,0 +1,61 @@
+"""The opaque LSAs of multicast: their keys, and how they are read and withdrawn."""
+
+import struct
+from collections.abc import Callable
+from typing import TypeVar
+
+from controller.core import Core
+from controller.wire.errors import Malformed
+from controller.wire.lsa import AREA_OPAQUE_LSA, Lsa, LsaKey, opaque_key
+
+LISTS, PROPOSALS = 250, 251
+#: The instances of `LISTS`.
+MEMBERSHIPS, LEADER_BINDINGS, CORE_BINDINGS = range(3)
+
+#: A body that says nothing.
+_BLANK = bytes(4)
+
+T = TypeVar("T")
+
+
+def list_key(instance: int, origin: int) -> LsaKey:
+    return opaque_key(LISTS, instance, origin)
+
+
+def is_list(key: LsaKey, instance: int) -> bool:
+    return key.id == LISTS << 24 | instance and key.type == AREA_OPAQUE_LSA
+
+
+def is_proposal(key: LsaKey) -> bool:
+    return key.id >> 24 == PROPOSALS and key.type == AREA_OPAQUE_LSA
+
+
+def vet(lsa: Lsa, decode: Callable[[bytes], T]) -> T | None:
+    """Raises `Malformed`."""
+    body = lsa.body
+    try:
+        return None if body == _BLANK else decode(body)
+    except (struct.error, IndexError):
+        raise Malformed("bad multicast LSA") from None
+
+
+def read(lsa: Lsa | None, decode: Callable[[bytes], T]) -> T | None:
+    """An LSA in our own name enters the database unvetted, so this must not raise."""
+    try:
+        return vet(lsa, decode) if lsa else None
+    except Malformed:
+        return None
+
+
+def advertise(core: Core, key: LsaKey, body: bytes | None) -> None:
+    """None withdraws. A flush is never repeated, so where LSAs get lost a blank takes its place."""
+    if body is None and core.scheme.repairs_at_refresh and core.database.live(key):
+        body = _BLANK
+    core.origin.advertise(key, body)
+
+
+def disown(core: Core, lsa: Lsa | None) -> None:
+    """Withdraw an LSA in our name that our last life left behind."""
+    ours = lsa and lsa.key.origin == core.router_id
+    if lsa and ours and core.scheme.repairs_at_refresh and lsa.key not in core.origin.advertised():
+        advertise(core, lsa.key, None)

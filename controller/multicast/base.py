@@ -1,0 +1,87 @@
+"""What GMC and LCM share: the host's groups, the limit on groups, and the switch's tables."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable
+from typing import ClassVar
+
+from controller.addresses import dotted
+from controller.config import RouterConfig
+from controller.core import Core
+from controller.events import Json
+from controller.multicast.options import MAX_GROUPS, PROTOCOL
+from controller.multicast.querier import Querier
+from controller.multicast.tables import TreeTables
+from controller.plugin import Plugin
+from controller.wire.frames import Datagram
+
+
+class Multicast(Plugin, ABC):
+    name: ClassVar[str]
+    topics = ("groups", "igmp")
+
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self.limit = MAX_GROUPS.read(core.config.options)
+        self.querier = Querier(core, self._admits, self.on_membership_change)
+        self.tables = TreeTables(core)
+        self._touched: dict[int, None] = {}
+        self._update_timer = self.timer(self._update_touched)
+
+    @classmethod
+    def enabled(cls, config: RouterConfig) -> bool:
+        return PROTOCOL.read(config.options) == cls.name
+
+    @abstractmethod
+    def known_groups(self) -> Collection[int]:
+        """Those of our own host too."""
+
+    @abstractmethod
+    def on_membership_change(self, group: int) -> None:
+        """Our host has joined or left."""
+
+    @abstractmethod
+    def update(self, group: int) -> None:
+        """Bring the group in line with all that is now known."""
+
+    @abstractmethod
+    def describe(self, group: int) -> dict[str, Json]: ...
+
+    def touch(self, groups: Iterable[int]) -> None:
+        """Update these when the present event ends, once however much news it held."""
+        self._touched.update(dict.fromkeys(groups))
+        if self._touched:
+            self._update_timer.ensure(0)
+
+    def on_start(self) -> None:
+        self.querier.start()
+
+    def on_host_datagram(self, datagram: Datagram) -> None:
+        self.querier.on_datagram(datagram)
+
+    def on_topology_change(self) -> None:
+        self.touch(self.known_groups())
+
+    def show(self, topic: str) -> dict[str, Json]:
+        if topic == "igmp":
+            return self.querier.show()
+        return {
+            "multicast": [
+                {"group": dotted(group), "joined": group in self.querier.groups}
+                | self.describe(group)
+                for group in sorted(self.known_groups())
+            ],
+            "refused": dotted_all(self.querier.refused),
+        }
+
+    def _admits(self, group: int) -> bool:
+        known = self.known_groups()
+        return len(self.querier.groups) < self.limit and (group in known or len(known) < self.limit)
+
+    def _update_touched(self) -> None:
+        touched, self._touched = self._touched, {}
+        for group in touched:
+            self.update(group)
+
+
+def dotted_all(addresses: Iterable[int]) -> list[str]:
+    return [dotted(address) for address in sorted(addresses)]

@@ -1,0 +1,1 @@
+"""The generic multipoint connection protocol (Huang 1998, chapter 5)."""

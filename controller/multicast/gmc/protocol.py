@@ -1,0 +1,320 @@
+"""GMC: the switch that notices a change computes the new tree, and floods it as a proposal.
+
+A group's image is the proposal with the highest stamp from a reachable switch. A switch objects,
+by a proposal of its own, if the image is wrong about itself. Hold-down turns a burst of events
+into one computation. docs/multicast.md lists the departures from Figures 5.7 to 5.10.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+from zlib import crc32
+
+from controller.addresses import dotted
+from controller.clock import Timer
+from controller.config import MILLISECOND
+from controller.core import Core
+from controller.events import Json
+from controller.multicast import adverts, options
+from controller.multicast.base import Multicast, dotted_all
+from controller.multicast.gmc.algorithms import ALGORITHMS, Tree, receiver_only
+from controller.multicast.gmc.directory import Directory, Image
+from controller.multicast.gmc.handshake import Handshakes, TreeHandshake
+from controller.multicast.gmc.records import (
+    MAX_STAMP,
+    Role,
+    decode_memberships,
+    decode_proposal,
+    fitting,
+)
+from controller.multicast.gmc.speaker import Speaker
+from controller.multicast.graph import reachable_graph
+from controller.multicast.tables import MOST_TREES, Fork
+from controller.plugin import Arrival, Lsa, Message, Neighbor
+from controller.wire.lsa import LsaKey
+
+
+class _Basis(NamedTuple):
+    """What a computation started from."""
+
+    topology_version: int
+    members: frozenset[int]
+
+
+@dataclass(slots=True)
+class _Connection:
+    #: The paper's TC-TIMER, which also ends the life of a beaten proposal.
+    timer: Timer
+    image: Image | None = None
+    roles: tuple[Role, ...] = ()
+    peers: frozenset[int] = frozenset()
+    held_until_us: int = 0
+    basis: _Basis | None = None
+    reviewing: bool = False
+    beaten_us: int | None = None
+
+
+@dataclass(slots=True)
+class _Computation:
+    group: int
+    basis: _Basis
+    trees: tuple[Tree, ...]
+    #: News of the group has come since it began.
+    obsolete: bool = False
+
+
+class Gmc(Multicast):
+    name = "gmc"
+    options = (
+        options.PROTOCOL,
+        options.MAX_GROUPS,
+        options.TREE,
+        options.HOLD_DOWN_MS,
+        options.COMPUTATION_US,
+    )
+
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        chosen = core.config.options
+        self._algorithm = ALGORITHMS[options.TREE.read(chosen)]
+        self._hold_down_us = options.HOLD_DOWN_MS.read(chosen) * MILLISECOND
+        self._computation_us = options.COMPUTATION_US.read(chosen)
+        self._directory = Directory()
+        self._speaker = Speaker(core, self.querier.groups)
+        self._handshakes = Handshakes(core, self.touch)
+        self._connections: dict[int, _Connection] = {}
+        #: The groups whose make_proposal_flag is set, and those of them that are not held down.
+        self._flagged: set[int] = set()
+        self._ready: dict[int, None] = {}
+        #: Joins and leaves of which the network has not been told.
+        self._untold: set[int] = set()
+        self._computation: _Computation | None = None
+        self._work_timer = self.timer(self._work)
+
+    def known_groups(self) -> Collection[int]:
+        return self._connections
+
+    def on_membership_change(self, group: int) -> None:
+        """EventHandler, Fig. 5.7."""
+        self._speaker.note_change()
+        self._untold.add(group)
+        self._connection(group)
+        self._on_news([group])
+
+    def vet(self, lsa: Lsa) -> None:
+        if adverts.is_proposal(lsa.key):
+            adverts.vet(lsa, decode_proposal)
+        elif adverts.is_list(lsa.key, adverts.MEMBERSHIPS):
+            adverts.vet(lsa, decode_memberships)
+
+    def on_database_change(self, key: LsaKey, new: Lsa | None, old: Lsa | None) -> None:
+        """ReceiveLSA, Fig. 5.9."""
+        if key.id >> 24 < adverts.LISTS:
+            return
+        if adverts.is_proposal(key):
+            news = self._directory.take_proposal(key, new)
+        elif adverts.is_list(key, adverts.MEMBERSHIPS):
+            news = self._directory.take_list(key.origin, new)
+        else:
+            return
+        adverts.disown(self.core, new)
+        if key.origin == self.router_id:
+            self.touch(news)
+        else:
+            self._on_news(news)
+
+    def on_topology_change(self) -> None:
+        self.touch([*self._connections, *self._directory.groups()])
+
+    def on_neighbor_up(self, neighbor: Neighbor) -> None:
+        if self._connections:
+            self._handshakes.ask_again()
+
+    def on_message(self, message: Message, arrival: Arrival) -> None:
+        if isinstance(message, TreeHandshake) and arrival.sender:
+            self._handshakes.on_message(message, arrival.sender)
+
+    def update(self, group: int) -> None:
+        connection = self._connection(group)
+        members = self._members(group)
+        if not members and group in self._speaker.proposals:
+            self._speaker.withdraw(group)
+        best = self._directory.best(group, self.core.routing.paths().distance)
+        if (best and best.id) != (connection.image and connection.image.id):
+            self._accept(group, connection, best)
+        self._install(group, connection)
+        self._retire_if_beaten(group, connection)
+
+        self._flagged.discard(group)
+        if members and not self._speaker.unsent(group) and self._has_cause(group, members):
+            self._flagged.add(group)
+        held_us = connection.held_until_us - self.now_us
+        if group in self._flagged and held_us <= 0:
+            self._ready[group] = None
+        else:
+            self._ready.pop(group, None)
+            if group in self._flagged:
+                connection.timer.ensure(held_us)
+        if not members and best is None:
+            connection.timer.cancel()
+            del self._connections[group]
+        if self._computation is None:
+            self._work_timer.ensure(0)
+        elif self._untold - {self._computation.group}:
+            self._tell()
+
+    def waiting(self) -> list[str]:
+        if not self._connections:
+            return []
+        reasons = [f"a tree for {dotted(group)} is due" for group in sorted(self._flagged)[:1]]
+        for group, peers in list(self._handshakes.unanswered().items())[:1]:
+            reasons.append(f"{dotted(min(peers))} has not agreed on the tree of {dotted(group)}")
+        if self._computation or self._handshakes.owes_answers:
+            reasons.append("a multicast tree is in the making")
+        return reasons
+
+    def describe(self, group: int) -> dict[str, Json]:
+        image = self._connections[group].image
+        return {
+            "members": dotted_all(self._members(group)),
+            "proposer": dotted(image.source) if image else None,
+            "stamp": image.proposal.stamp if image else None,
+            "links": dotted_all(self._handshakes.open_to(group) if image else ()),
+        }
+
+    def _connection(self, group: int) -> _Connection:
+        if group not in self._connections:
+            self._connections[group] = _Connection(self.timer(partial(self.touch, [group])))
+        return self._connections[group]
+
+    def _members(self, group: int) -> frozenset[int]:
+        members = self._directory.members(group, self.core.routing.paths().distance)
+        (members.add if group in self.querier.groups else members.discard)(self.router_id)
+        return frozenset(members)
+
+    def _on_news(self, groups: list[int]) -> None:
+        if self._computation and self._computation.group in groups:
+            self._computation.obsolete = True
+        self.touch(groups)
+
+    def _accept(self, group: int, connection: _Connection, image: Image | None) -> None:
+        """AcceptTopology, Fig. 5.8."""
+        connection.image = image
+        connection.roles = tuple(image.proposal.roles(self.router_id)) if image else ()
+        connection.peers = frozenset(
+            peer for role in connection.roles for peer in role.upstream + role.downstream
+        )
+        connection.reviewing = False
+        self._hold_down(connection)
+        if image:
+            self._handshakes.begin(group, image.id, connection.peers)
+        else:
+            self._handshakes.end(group)
+
+    def _hold_down(self, connection: _Connection) -> None:
+        """From a fifth of the longest to all of it, as in 5.5.1."""
+        hold_us = round(self._hold_down_us * self.core.rng.uniform(0.2, 1))
+        connection.held_until_us = self.now_us + hold_us
+
+    def _install(self, group: int, connection: _Connection) -> None:
+        forks = []
+        if image := connection.image:
+            opened = self._handshakes.open_to(group)
+            ports = {n.router_id: n.data_port for n in self.neighbors if n.router_id in opened}
+            to_host = group in self.querier.groups and self.router_id in image.proposal.members
+            for role in connection.roles:
+                label = tree_label(image, role.tree)
+                inputs = [(ports[peer], label) for peer in role.upstream if peer in ports]
+                outputs = [(ports[peer], label) for peer in role.downstream if peer in ports]
+                forks.append(Fork(inputs, outputs, role.sends, to_host))
+        self.tables.set(group, forks)
+
+    def _retire_if_beaten(self, group: int, connection: _Connection) -> None:
+        """Withdrawing our beaten proposal costs a flood, so it waits until a refresh would."""
+        ours = connection.image is None or connection.image.source == self.router_id
+        if ours or group not in self._speaker.proposals or self._speaker.unsent(group):
+            connection.beaten_us = None
+            return
+        if connection.beaten_us is None:
+            connection.beaten_us = self.now_us
+        left_us = connection.beaten_us + self.core.config.timers.refresh_us // 2 - self.now_us
+        if left_us > 0:
+            connection.timer.ensure(left_us)
+        else:
+            self._speaker.withdraw(group)
+
+    def _has_cause(self, group: int, members: frozenset[int]) -> bool:
+        connection = self._connections[group]
+        image, joined = connection.image, group in self.querier.groups
+        if image is None:
+            return joined
+        if (
+            joined != (self.router_id in image.proposal.members)
+            or not any(role.sends for role in connection.roles)
+            or not connection.peers <= {neighbor.router_id for neighbor in self.neighbors}
+        ):
+            return True
+        # A cheaper path is nobody's objection, so the proposer reviews its own work.
+        if image.source != self.router_id or connection.basis == self._basis(members):
+            return False
+        if not connection.reviewing:
+            connection.reviewing = True
+            self._hold_down(connection)
+        return True
+
+    def _basis(self, members: frozenset[int]) -> _Basis:
+        return _Basis(self.core.routing.version, members)
+
+    def _work(self) -> None:
+        """One computation at a time. Its result waits, so that the mailbox is read first."""
+        if done := self._computation:
+            self._computation = None
+            self._conclude(done)
+            self.touch([done.group])
+            return
+        while self._ready and self._computation is None:
+            group = next(iter(self._ready))
+            del self._ready[group]
+            if members := self._members(group):
+                self._computation = _Computation(
+                    group, self._basis(members), self._compute(sorted(members))
+                )
+                self._hold_down(self._connections[group])
+                self._work_timer.start(self._computation_us)
+        if self._untold - {self._computation.group if self._computation else 0}:
+            self._tell()
+
+    def _compute(self, members: list[int]) -> tuple[Tree, ...]:
+        self.core.counters["tree_computations"] += 1
+        graph = reachable_graph(self.core)
+        trees = fitting(self._algorithm(graph, members), len(graph))
+        if trees is None:
+            self.core.counters["trees_too_large"] += 1
+            trees = fitting(receiver_only(graph, members), len(graph))
+        return trees or ()
+
+    def _conclude(self, done: _Computation) -> None:
+        connection = self._connections.get(done.group)
+        if connection is None or done.obsolete:
+            if done.group in self._untold:
+                self._tell()
+            return
+        connection.basis, connection.reviewing = done.basis, False
+        held = connection.image.proposal if connection.image else None
+        if held and (held.members, held.trees) == (done.basis.members, done.trees):
+            return
+        stamp = min(self._directory.highest_stamp(done.group) + 1, MAX_STAMP)
+        self.core.counters["proposals"] += 1
+        self._speaker.propose(done.group, stamp, done.basis.members, done.trees)
+        self._untold.discard(done.group)
+
+    def _tell(self) -> None:
+        """Fig. 5.7, line 17: the event travels without a proposal."""
+        self._untold.clear()
+        self._speaker.publish_list()
+
+
+def tree_label(image: Image, tree: int) -> int:
+    """Frames that are on their way when the image changes cannot stray into the new tree."""
+    return crc32(image.source.to_bytes(4), image.proposal.checksum) % (1 << 28) * MOST_TREES + tree

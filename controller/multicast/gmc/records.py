@@ -1,0 +1,135 @@
+"""The bodies of GMC's two LSAs. Both date what they say of their origin's own membership."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain
+from struct import Struct, iter_unpack, pack, unpack_from
+from typing import NamedTuple
+from zlib import crc32
+
+from controller.multicast.gmc.algorithms import Links, Tree
+from controller.multicast.igmp import routable
+from controller.multicast.options import MOST_GROUPS
+from controller.multicast.tables import MOST_TREES
+from controller.wire.errors import Malformed
+
+MAX_STAMP = 0xFFFFFFFF
+#: What one IP datagram holds, less room for every header.
+MOST_BYTES = 60_000
+
+_DATE = Struct("!Q")
+_PROPOSAL = Struct("!QIIHHH2x")
+
+
+class Memberships(NamedTuple):
+    as_of_us: int
+    groups: frozenset[int]
+
+
+def encode_memberships(as_of_us: int, groups: Iterable[int]) -> bytes:
+    return _DATE.pack(as_of_us) + b"".join([group.to_bytes(4) for group in sorted(groups)])
+
+
+@lru_cache(maxsize=512)
+def decode_memberships(body: bytes) -> Memberships:
+    (as_of_us,) = _DATE.unpack_from(body)
+    groups = frozenset(group for (group,) in iter_unpack("!I", body[_DATE.size :]))
+    if len(groups) > MOST_GROUPS or not all(map(routable, groups)):
+        raise Malformed("bad list of groups")
+    return Memberships(as_of_us, groups)
+
+
+class Role(NamedTuple):
+    """One switch's place in one tree."""
+
+    tree: int
+    sends: bool
+    upstream: list[int]
+    downstream: list[int]
+
+
+@dataclass(frozen=True, slots=True)
+class Proposal:
+    as_of_us: int
+    group: int
+    stamp: int
+    members: frozenset[int]
+    trees: tuple[Tree, ...]
+    #: Tells apart two proposals that a restarted switch gave the same stamp.
+    checksum: int
+
+    def roles(self, switch: int) -> Iterator[Role]:
+        for index, (senders, two_way, one_way) in enumerate(self.trees):
+            both = [a if b == switch else b for a, b in two_way if a == switch or b == switch]
+            upstream = both + [a for a, b in one_way if b == switch]
+            downstream = both + [b for a, b in one_way if a == switch]
+            if upstream or downstream or switch in senders:
+                yield Role(index, switch in senders, upstream, downstream)
+
+
+def fitting(trees: Iterable[Tree], switches: int) -> tuple[Tree, ...] | None:
+    """The trees, or None as soon as they outgrow an LSA."""
+    kept = []
+    size = _PROPOSAL.size + 6 * switches
+    for tree in trees:
+        size += 6 + 2 * len(tree.senders) + 4 * (len(tree.two_way) + len(tree.one_way))
+        if size > MOST_BYTES or len(kept) == MOST_TREES:
+            return None
+        kept.append(Tree(*map(tuple, tree)))  # type: ignore[arg-type]
+    return tuple(kept)
+
+
+def encode_proposal(
+    as_of_us: int, group: int, stamp: int, members: Iterable[int], trees: tuple[Tree, ...]
+) -> bytes:
+    listed = sorted(members)
+    named = [[*tree.senders, *chain(*tree.two_way, *tree.one_way)] for tree in trees]
+    switches = sorted({*listed, *chain(*named)})
+    index = {switch: place for place, switch in enumerate(switches)}
+    words = [index[member] for member in listed]
+    for tree, names in zip(trees, named, strict=True):
+        words += [*map(len, tree), *map(index.__getitem__, names)]
+    words += [0] * (len(words) % 2)
+    header = _PROPOSAL.pack(as_of_us, group, stamp, len(switches), len(listed), len(trees))
+    return header + pack(f"!{len(switches)}I{len(words)}H", *switches, *words)
+
+
+@lru_cache(maxsize=2048)
+def decode_proposal(body: bytes) -> Proposal:
+    as_of_us, group, stamp, switch_count, member_count, tree_count = _PROPOSAL.unpack_from(body)
+    if not routable(group) or tree_count > MOST_TREES:
+        raise Malformed("bad proposal")
+    switches = unpack_from(f"!{switch_count}I", body, _PROPOSAL.size)
+    offset = _PROPOSAL.size + 4 * switch_count
+
+    def words(count: int) -> tuple[int, ...]:
+        nonlocal offset
+        offset += 2 * count
+        return unpack_from(f"!{count}H", body, offset - 2 * count)
+
+    def names(count: int) -> tuple[int, ...]:
+        return tuple([switches[place] for place in words(count)])
+
+    def links(count: int) -> Links:
+        ends = names(2 * count)
+        return tuple(zip(ends[::2], ends[1::2], strict=True))
+
+    members = frozenset(names(member_count))
+    trees = []
+    for _ in range(tree_count):
+        senders, two_way, one_way = words(3)
+        trees.append(Tree(names(senders), links(two_way), links(one_way)))
+        _require_no_cycle(trees[-1].two_way + trees[-1].one_way)
+    return Proposal(as_of_us, group, stamp, members, tuple(trees), crc32(body))
+
+
+def _require_no_cycle(links: Links) -> None:
+    joined: dict[int, list[int]] = {}
+    for a, b in links:
+        small, large = sorted((joined.setdefault(a, [a]), joined.setdefault(b, [b])), key=len)
+        if small is large:
+            raise Malformed("proposed tree has a cycle")
+        large += small
+        for switch in small:
+            joined[switch] = large

@@ -1,0 +1,93 @@
+"""The network as one router sees it, and the searches that trees and centres need."""
+
+from collections.abc import Collection, Iterable, Mapping
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from controller.core import Core
+
+#: graph[a][b] is the cost from a to b. It is connected, and each link has both directions.
+Graph = Mapping[int, Mapping[int, int]]
+
+
+class Search(NamedTuple):
+    #: The nearest first.
+    distance: dict[int, int]
+    #: The next switch on the way back to a root. Of equal ways, the lowest ID.
+    parent: dict[int, int]
+
+
+def reachable_graph(core: Core) -> Graph:
+    costs = dict(core.database.costs)
+    # Our own LSA may be waiting out its hold.
+    costs[core.router_id] = {other.router_id: other.link.cost for other in core.neighbors}
+    reachable = core.routing.paths().distance
+    return {
+        near: {
+            far: cost
+            for far, cost in costs[near].items()
+            if far != near and far in reachable and near in costs[far]
+        }
+        for near in sorted(reachable)
+    }
+
+
+def search(
+    graph: Graph, roots: Iterable[int], *, inward: bool = False, until: Collection[int] = ()
+) -> Search:
+    """Shortest paths from the nearest root or, if `inward`, to it. Ends at the first of `until`."""
+    found = Search({}, {})
+    queue = [(0, root, root) for root in sorted(roots)]
+    while queue:
+        reach, near, parent = heappop(queue)
+        if near in found.distance:
+            continue
+        found.distance[near] = reach
+        if parent != near:
+            found.parent[near] = parent
+        if near in until:
+            break
+        for far, cost in graph[near].items():
+            if far not in found.distance:
+                heappush(queue, (reach + ((graph[far][near] if inward else cost) or 1), far, near))
+    return found
+
+
+def branches(parent: Mapping[int, int], leaves: Iterable[int]) -> dict[int, int]:
+    """The part of a search's tree that leads to these switches."""
+    kept: dict[int, int] = {}
+    for switch in leaves:
+        while switch in parent and switch not in kept:
+            kept[switch] = parent[switch]
+            switch = parent[switch]
+    return kept
+
+
+def tree_centre(graph: Graph, root: int, members: Collection[int]) -> int:
+    """On the members' shortest paths to `root`, the switch whose farthest member is nearest."""
+    tree: dict[int, dict[int, int]] = {root: {}}
+    for child, parent in branches(search(graph, [root], inward=True).parent, members).items():
+        cost = graph[child][parent]
+        tree.setdefault(child, {})[parent] = tree.setdefault(parent, {})[child] = cost
+    # In a tree, the farthest member from anywhere is an end of a longest path between members.
+    ends = [search(tree, [root]).distance]
+    for _ in range(2):
+        ends.append(search(tree, [max(sorted(members), key=ends[-1].__getitem__)]).distance)
+    return min(tree, key=lambda near: (max(ends[1][near], ends[2][near]), ends[0][near], near))
+
+
+def radius(graph: Graph, centre: int, members: Collection[int]) -> int:
+    distance = search(graph, [centre], inward=True).distance
+    return max(distance[member] for member in members)
+
+
+def hop_centres(graph: Graph) -> list[int]:
+    """The switches from which the farthest is the fewest links away."""
+    everyone = (1 << len(graph)) - 1
+    within = {switch: 1 << index for index, switch in enumerate(graph)}
+    while not (centres := [switch for switch in graph if within[switch] == everyone]):
+        before = dict(within)
+        for near, links in graph.items():
+            for far in links:
+                within[near] |= before[far]
+    return centres

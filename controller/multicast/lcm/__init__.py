@@ -1,0 +1,1 @@
+"""Core management on link state (Huang 1998, chapter 7)."""

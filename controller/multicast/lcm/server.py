@@ -1,0 +1,86 @@
+"""The core binding server (7.2). One exists at a switch for as long as NLE makes it the leader."""
+
+from controller.clock import Timer
+from controller.core import Core
+from controller.multicast import adverts
+from controller.multicast.igmp import routable
+from controller.multicast.lcm.messages import encode_cores
+from controller.multicast.nle.messages import Kind
+from controller.multicast.nle.protocol import BINDING_SERVER, Nle
+
+#: How long the ballots may take, in retransmission intervals.
+_COLLECTION_INTERVALS = 4
+
+
+class Server:
+    def __init__(self, core: Core, nle: Nle, limit: int) -> None:
+        self._core = core
+        self._nle = nle
+        self._limit = limit
+        self._key = adverts.list_key(adverts.CORE_BINDINGS, core.router_id)
+        self._cores: dict[int, int] = {}
+        self._publish_timer = Timer(core.clock, self._publish)
+        # Until each core has named its groups, an answer could bind one of them a second time.
+        self.collecting = True
+        self._collection_timer = Timer(core.clock, self._open)
+        self._collection_timer.start(_COLLECTION_INTERVALS * core.config.timers.retransmit_us)
+
+    def resign(self) -> None:
+        self._collection_timer.cancel()
+        self._publish_timer.cancel()
+        adverts.advertise(self._core, self._key, None)
+
+    def on_ballot(self) -> None:
+        if self.collecting:
+            voters = self._nle.ledger.heard(Kind.MEMBER, BINDING_SERVER)
+            if len(voters) == len(self._nle.roll.present()):
+                self._open()
+
+    def review_all(self) -> None:
+        self.on_ballot()
+        for group in [*self._cores, *self._nle.ledger.groups(Kind.CORE)]:
+            self.review(group)
+
+    def review(self, group: int) -> None:
+        """Follow what the cores say, and replace one that has failed."""
+        if self.collecting:
+            return
+        roll = self._nle.roll
+        claims = self._nle.ledger.heard(Kind.CORE, group)
+        core = self._cores.get(group)
+        if core is None or not roll.life(core):
+            if claimants := [author for author, claim in claims.items() if claim.router]:
+                self._bind(group, max(claimants))
+            elif core is not None:
+                self._core.counters["cores_replaced"] += 1
+                self._bind(group, self._core.rng.choice(roll.present()))
+        core = self._cores.get(group)
+        if core in claims and (successor := claims[core].router) != core:
+            if not successor:
+                self._core.counters["bindings_deleted"] += 1
+                del self._cores[group]
+                self._publish_timer.ensure(0)
+            elif roll.life(successor):
+                self._core.counters["cores_migrated"] += 1
+                self._bind(group, successor)
+
+    def core_of(self, group: int, asker: int) -> int:
+        """The first member becomes the core. 0 if there is no room."""
+        self._core.counters["core_mappings"] += 1
+        if group not in self._cores and self._nle.roll.life(asker):
+            self._bind(group, asker)
+        return self._cores.get(group, 0)
+
+    def _bind(self, group: int, core: int) -> None:
+        if group in self._cores or (len(self._cores) < self._limit and routable(group)):
+            self._cores[group] = core
+            self._publish_timer.ensure(0)
+
+    def _open(self) -> None:
+        self._collection_timer.cancel()
+        self.collecting = False
+        self._publish_timer.ensure(0)
+        self.review_all()
+
+    def _publish(self) -> None:
+        adverts.advertise(self._core, self._key, encode_cores(self._core.router_id, self._cores))

@@ -1,0 +1,1 @@
+"""Network leader election (Huang 1998, chapter 6)."""

@@ -1,0 +1,179 @@
+"""Standing statements from one switch to another, such as "I am a member of your group".
+
+A statement, or its retraction, is repeated until it is acknowledged, rests while its addressee is
+unreachable, and is made again if that restarts. It counts only while its author is reachable and
+has not restarted. So both ends come to agree, whichever of them saw a failure.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from controller.clock import Timer
+from controller.core import Core
+from controller.multicast.nle import messages
+from controller.multicast.nle.messages import ITEM, Item, Kind, Requests, RequestsAck
+from controller.multicast.nle.roll import Roll
+from controller.multicast.options import MOST_GROUPS
+
+Subject = tuple[Kind, int]
+
+_MOST_STATEMENTS = 2 * len(Kind) * MOST_GROUPS
+_HEADER_BYTES = 24
+
+
+@dataclass(slots=True)
+class _Addressee:
+    life: int | None = None
+    #: Each with the serial of the message that last carried it, or 0 if it is due.
+    unacknowledged: dict[Subject, tuple[Item, int]] = field(default_factory=dict)
+    retry_us: int = 0
+
+
+@dataclass(slots=True)
+class _Author:
+    life: int
+    serial: int = 0
+    subjects: dict[Subject, None] = field(default_factory=dict)
+
+
+class Ledger:
+    def __init__(self, core: Core, roll: Roll) -> None:
+        self._core = core
+        self._roll = roll
+        #: Each is told the subject whenever what we hear on it may have changed.
+        self.listeners: list[Callable[[Kind, int], None]] = []
+        self._said: dict[Subject, tuple[int, Item]] = {}
+        self._addressees: dict[int, _Addressee] = {}
+        self._heard: dict[Subject, dict[int, Item]] = {}
+        self._authors = {core.router_id: _Author(roll.own.life)}
+        self._serial = 0
+        self._timer = Timer(core.clock, self._send)
+
+    def say(
+        self, kind: Kind, group: int, to: int | None, router: int = 0, distance: int = 0
+    ) -> None:
+        """Replaces what we said on the subject, to whomever. None only takes that back."""
+        item = Item(kind, True, group, router, distance)
+        before = self._said.get((kind, group))
+        if before == (to, item):
+            return
+        if before and before[0] != to:
+            del self._said[kind, group]
+            self._post(before[0], Item(kind, False, group))
+        if to is not None:
+            self._said[kind, group] = to, item
+            self._post(to, item)
+
+    def unacknowledged(self, kind: Kind, group: int) -> list[Item]:
+        """Leaves out what is owed to the unreachable."""
+        return [
+            addressee.unacknowledged[kind, group][0]
+            for peer, addressee in self._addressees.items()
+            if (kind, group) in addressee.unacknowledged and self._roll.life(peer)
+        ]
+
+    def awaited(self) -> list[int]:
+        """The reachable switches that owe us an acknowledgement."""
+        return [
+            peer
+            for peer, addressee in self._addressees.items()
+            if addressee.unacknowledged and self._roll.life(peer)
+        ]
+
+    def heard(self, kind: Kind, group: int) -> dict[int, Item]:
+        """By author."""
+        return {
+            author: item
+            for author, item in self._heard.get((kind, group), {}).items()
+            if self._authors[author].life == self._roll.life(author)
+        }
+
+    def groups(self, kind: Kind) -> list[int]:
+        return [group for each, group in self._heard if each is kind]
+
+    def on_roll_change(self) -> None:
+        if self._addressees:
+            self._timer.ensure(0)
+
+    def on_requests(self, message: Requests) -> None:
+        source, life = message.source, message.source_life
+        lives = self._roll.life(source), self._roll.own.life
+        if (life, message.destination_life) != lives or source == self._core.router_id:
+            return
+        author = self._authors.get(source)
+        if author is None or author.life != life:
+            for kind, group in list(author.subjects) if author else ():
+                self._record(source, Item(kind, False, group))
+            author = self._authors[source] = _Author(life)
+        # Routes change, so a message can overtake an older one.
+        if message.serial < author.serial:
+            return
+        author.serial = message.serial
+        for item in message.items:
+            if item.holds and len(author.subjects) >= _MOST_STATEMENTS:
+                self._core.drop("too many requests from one switch")
+            else:
+                self._record(source, item)
+        route = messages.route_to(self._core, source)
+        messages.send(self._core, RequestsAck(*route, life, message.serial))
+
+    def on_ack(self, ack: RequestsAck) -> None:
+        addressee = self._addressees.get(ack.source)
+        if addressee and ack.serial and ack.destination_life == self._roll.own.life:
+            addressee.unacknowledged = {
+                subject: owed
+                for subject, owed in addressee.unacknowledged.items()
+                if owed[1] != ack.serial
+            }
+
+    def _post(self, to: int, item: Item) -> None:
+        if to == self._core.router_id:
+            self._record(to, item)
+        else:
+            addressee = self._addressees.setdefault(to, _Addressee())
+            addressee.unacknowledged[item.kind, item.group] = item, 0
+            self._timer.ensure(0)
+
+    def _record(self, author: int, item: Item) -> None:
+        subject = item.kind, item.group
+        heard, subjects = self._heard.setdefault(subject, {}), self._authors[author].subjects
+        before = heard.pop(author, None)
+        subjects.pop(subject, None)
+        if item.holds:
+            heard[author], subjects[subject] = item, None
+        elif not heard:
+            del self._heard[subject]
+        if before != heard.get(author):
+            for listener in self.listeners:
+                listener(*subject)
+
+    def _send(self) -> None:
+        now_us = self._core.clock.now_us
+        for peer, addressee in self._addressees.items():
+            life = self._roll.life(peer)
+            if life is None:
+                continue
+            owed = addressee.unacknowledged
+            if life != addressee.life:
+                addressee.life, addressee.retry_us = life, 0
+                owed |= {key: (item, 0) for key, (to, item) in self._said.items() if to == peer}
+            retry = addressee.retry_us <= now_us
+            due = [item for item, serial in owed.values() if retry or not serial]
+            if due and len(due) == len(owed):
+                addressee.retry_us = now_us + self._core.config.timers.retransmit_us
+            self._transmit(peer, life, due)
+            if owed:
+                self._timer.ensure(addressee.retry_us - now_us)
+
+    def _transmit(self, peer: int, life: int, items: list[Item]) -> None:
+        # Memberships go last: one ends a ballot, which must be whole by then.
+        items.sort(key=lambda item: item.kind is Kind.MEMBER)
+        count = (self._core.transport.room() - _HEADER_BYTES) // ITEM.size
+        for start in range(0, len(items), count):
+            self._serial += 1
+            part = tuple(items[start : start + count])
+            for item in part:
+                self._addressees[peer].unacknowledged[item.kind, item.group] = item, self._serial
+            route = messages.route_to(self._core, peer)
+            requests = Requests(*route, self._roll.own.life, life, self._serial, part)
+            messages.send(self._core, requests)

@@ -1,0 +1,48 @@
+"""The switches that take part in elections, as their Router Information LSAs announce them."""
+
+from struct import Struct
+from typing import NamedTuple
+
+from controller.core import Core
+
+_TLV = 32772
+_VALUE = Struct("!IB3x")
+
+
+class Presence(NamedTuple):
+    #: Drawn at each start, so that a restart too quick to be seen as a failure still shows.
+    life: int
+    priority: int
+
+
+class Roll:
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self.own = Presence(core.rng.randrange(1, 1 << 32), core.config.priority)
+        self._known = {core.router_id: self.own}
+
+    def announce(self) -> None:
+        self._core.origin.set_information(_TLV, _VALUE.pack(*self.own))
+
+    def read(self, router_id: int) -> bool:
+        """Look at a switch's LSA again, and say whether that was news."""
+        if router_id == self._core.router_id:
+            return False
+        old = self._known.pop(router_id, None)
+        value = self._core.database.information(router_id).get(_TLV, b"")
+        if len(value) == _VALUE.size:
+            self._known[router_id] = Presence(*_VALUE.unpack(value))
+        return self._known.get(router_id) != old
+
+    def life(self, router_id: int) -> int | None:
+        """None unless the switch takes part and is reachable."""
+        presence = self._known.get(router_id)
+        return presence.life if presence and self._core.routing.reachable(router_id) else None
+
+    def present(self) -> list[int]:
+        reachable = self._core.routing.paths().distance
+        return sorted(router_id for router_id in self._known if router_id in reachable)
+
+    def rank(self, router_id: int) -> tuple[int, int]:
+        presence = self._known.get(router_id)
+        return presence.priority if presence else -1, router_id

@@ -1,0 +1,10 @@
+"""Makes the multicast services known to the router."""
+
+from controller.multicast.gmc.protocol import Gmc
+from controller.multicast.lcm.protocol import Lcm
+from controller.multicast.nle.protocol import Nle
+from controller.registry import register
+
+register(Gmc)
+register(Lcm)
+register(Nle)
