@@ -1,0 +1,56 @@
+"""Each part of the network must agree on each of NLE's leaders, who must know every member."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from controller.events import Json
+from controller.multicast.nle.protocol import Nle
+from controller.multicast.options import LEADER
+from floodlab.session import Session
+from floodlab.text import some
+from floodlab.world import World
+
+
+def problems(session: Session[World]) -> Iterator[str]:
+    plan = session.plan
+    if not Nle.enabled(plan.configs[plan.switches[0]]):
+        return
+    policies = {"leader": LEADER.read(plan.settings.options), "binding server": "rank"}
+    for part in session.truth.parts():
+        views: dict[str, dict[str, Json]] = defaultdict(dict)
+        for switch in part:
+            for election in session.show("leader", switch)["elections"]:
+                views[election["for"]][switch] = election
+        for office, view in views.items():
+            members = [s for s in view if view[s]["status"] in ("joining", "member")]
+            if members:
+                rightful = _rightful(session, part, policies.get(office))
+                yield from _judge(office, part, view, members, rightful)
+
+
+def _judge(
+    office: str, part: list[str], view: dict[str, Json], members: list[str], rightful: str | None
+) -> Iterator[str]:
+    followers = defaultdict(list)
+    for switch in part:
+        followers[view.get(switch, {}).get("leader")].append(switch)
+    leader = next(iter(followers))
+    if len(followers) > 1 or leader not in part:
+        camps = [f"{name or 'nobody'} at {some(camp)}" for name, camp in followers.items()]
+        yield f"the {office} is {'; '.join(camps)}"
+    elif rightful not in (None, leader):
+        yield f"the {office} is {leader}, but should be {rightful}"
+    elif set(listed := view[leader]["members"]) != set(members):
+        yield f"the {office} {leader} lists {some(listed)}; the members are {some(members)}"
+
+
+def _rightful(session: Session[World], part: list[str], policy: str | None) -> str | None:
+    """None where any member may lead."""
+    if policy not in ("rank", "centre"):
+        return None
+    if policy == "centre":
+        import networkx as nx
+
+        part = nx.center(session.truth.graph().subgraph(part))
+    configs = session.plan.configs
+    return max(part, key=lambda name: (configs[name].priority, configs[name].router_id))
