@@ -13,7 +13,7 @@ LISTS, PROPOSALS = 250, 251
 MEMBERSHIPS, LEADER_BINDINGS, CORE_BINDINGS = range(3)
 
 #: A body that says nothing.
-_BLANK = bytes(4)
+BLANK = bytes(4)
 
 T = TypeVar("T")
 
@@ -34,8 +34,8 @@ def vet(lsa: Lsa, decode: Callable[[bytes], T]) -> T | None:
     """Raises `Malformed`."""
     body = lsa.body
     try:
-        return None if body == _BLANK else decode(body)
-    except (struct.error, IndexError):
+        return None if body == BLANK else decode(body)
+    except struct.error:
         raise Malformed("bad multicast LSA") from None
 
 
@@ -50,7 +50,7 @@ def read(lsa: Lsa | None, decode: Callable[[bytes], T]) -> T | None:
 def advertise(core: Core, key: LsaKey, body: bytes | None) -> None:
     """None withdraws. A flush is never repeated, so where LSAs get lost a blank takes its place."""
     if body is None and core.scheme.repairs_at_refresh and core.database.live(key):
-        body = _BLANK
+        body = BLANK
     core.origin.advertise(key, body)
 
 

@@ -65,7 +65,9 @@ def _read_records(message: bytes, count: int) -> list[tuple[int, Wish]]:
         offset += _RECORD.size + 4 * (sources + extra_words)
         if offset > len(message):
             raise Malformed("short IGMP record")
-        if kind in (IS_EXCLUDE, TO_EXCLUDE) or (sources and kind in (IS_INCLUDE, TO_INCLUDE, ALLOW)):
+        if kind in (IS_EXCLUDE, TO_EXCLUDE) or (
+            sources and kind in (IS_INCLUDE, TO_INCLUDE, ALLOW)
+        ):
             wishes.append((group, Wish.JOIN))
         elif kind in (IS_INCLUDE, TO_INCLUDE):
             wishes.append((group, Wish.LEAVE))

@@ -12,9 +12,7 @@ def _algorithm(text: str) -> str:
     return one_of(*ALGORITHMS)(text)
 
 
-PROTOCOL = Option(
-    "multicast", one_of("gmc", "lcm", "off"), "gmc", "gmc, lcm or off (default: gmc)"
-)
+PROTOCOL = Option("multicast", one_of("gmc", "lcm", "off"), "gmc", "gmc, lcm or off (default: gmc)")
 MAX_GROUPS = Option(
     "max-groups",
     whole_number(1, MOST_GROUPS),
@@ -25,7 +23,7 @@ TREE = Option(
     "multicast-tree",
     _algorithm,
     "steiner",
-    "GMC's trees: steiner, source-rooted or receiver-only (default: steiner)",
+    "GMC's trees: steiner, source-rooted, receiver-only or FILE.py (default: steiner)",
 )
 HOLD_DOWN_MS = Option(
     "hold-down",

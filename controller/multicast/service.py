@@ -1,5 +1,6 @@
 """Makes the multicast services known to the router."""
 
+from controller.multicast.describing import register_names
 from controller.multicast.gmc.protocol import Gmc
 from controller.multicast.lcm.protocol import Lcm
 from controller.multicast.nle.protocol import Nle
@@ -8,3 +9,4 @@ from controller.registry import register
 register(Gmc)
 register(Lcm)
 register(Nle)
+register_names()

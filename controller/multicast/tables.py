@@ -64,7 +64,9 @@ class TreeTables:
             groups.append(Group(number, GroupKind.ALL, buckets))
             actions = (ToGroup(number),)
             for in_port, label in fork.inputs:
-                flows.append(Flow(_LABEL_PRIORITY, _match(group, in_port, _LABELS | label), actions))
+                flows.append(
+                    Flow(_LABEL_PRIORITY, _match(group, in_port, _LABELS | label), actions)
+                )
             if fork.from_host:
                 flows.append(Flow(_HOST_PRIORITY, _match(group, host_port, None), actions))
         if not groups:

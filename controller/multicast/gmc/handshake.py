@@ -93,7 +93,8 @@ class Handshakes:
         return {
             group: closed
             for group, offer in self._offers.items()
-            if len(offer.open) < len(offer.peers) and (closed := offer.peers - offer.open & adjacent)
+            if len(offer.open) < len(offer.peers)
+            and (closed := offer.peers - offer.open & adjacent)
         }
 
     @property

@@ -27,6 +27,7 @@ from controller.multicast.gmc.records import (
     decode_memberships,
     decode_proposal,
     fitting,
+    sound,
 )
 from controller.multicast.gmc.speaker import Speaker
 from controller.multicast.graph import reachable_graph
@@ -289,8 +290,8 @@ class Gmc(Multicast):
         self.core.counters["tree_computations"] += 1
         graph = reachable_graph(self.core)
         trees = fitting(self._algorithm(graph, members), len(graph))
-        if trees is None:
-            self.core.counters["trees_too_large"] += 1
+        if trees is None or not sound(trees, graph):
+            self.core.counters["trees_too_large" if trees is None else "trees_unsound"] += 1
             trees = fitting(receiver_only(graph, members), len(graph))
         return trees or ()
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from zlib import crc32
 
 from controller.multicast.gmc.algorithms import Links, Tree
+from controller.multicast.graph import Graph
 from controller.multicast.igmp import routable
 from controller.multicast.options import MOST_GROUPS
 from controller.multicast.tables import MOST_TREES
@@ -76,8 +77,20 @@ def fitting(trees: Iterable[Tree], switches: int) -> tuple[Tree, ...] | None:
         size += 6 + 2 * len(tree.senders) + 4 * (len(tree.two_way) + len(tree.one_way))
         if size > MOST_BYTES or len(kept) == MOST_TREES:
             return None
-        kept.append(Tree(*map(tuple, tree)))  # type: ignore[arg-type]
+        kept.append(Tree(tuple(tree.senders), tuple(tree.two_way), tuple(tree.one_way)))
     return tuple(kept)
+
+
+def sound(trees: tuple[Tree, ...], graph: Graph) -> bool:
+    """Whether no switch would refuse these trees, or object to them for ever."""
+    try:
+        for tree in trees:
+            _require_no_cycle(tree.two_way + tree.one_way)
+    except Malformed:
+        return False
+    links = (link for tree in trees for link in tree.two_way + tree.one_way)
+    senders = sorted(sender for tree in trees for sender in tree.senders)
+    return senders == sorted(graph) and all(b in graph.get(a, ()) for a, b in links)
 
 
 def encode_proposal(
@@ -109,7 +122,10 @@ def decode_proposal(body: bytes) -> Proposal:
         return unpack_from(f"!{count}H", body, offset - 2 * count)
 
     def names(count: int) -> tuple[int, ...]:
-        return tuple([switches[place] for place in words(count)])
+        places = words(count)
+        if places and max(places) >= switch_count:
+            raise Malformed("bad proposal")
+        return tuple([switches[place] for place in places])
 
     def links(count: int) -> Links:
         ends = names(2 * count)

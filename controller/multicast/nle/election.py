@@ -127,7 +127,9 @@ class Election:
 
     def _best(self) -> Binding | None:
         roll, me = self._nle.roll, self._nle.router_id
-        bindings = [binding for origin, (binding, _) in self.advertised.items() if roll.life(origin)]
+        bindings = [
+            binding for origin, (binding, _) in self.advertised.items() if roll.life(origin)
+        ]
         if self._proposed:
             bindings.append(self._proposed)
         if self.own and self.own[0].leader == me and self.members():

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from controller.clock import Timer
+from controller.config import SECOND
 from controller.core import Core
 from controller.multicast.nle import messages
 from controller.multicast.nle.messages import ITEM, Item, Kind, Requests, RequestsAck
@@ -33,6 +34,7 @@ class _Addressee:
 class _Author:
     life: int
     serial: int = 0
+    heard_us: int = 0
     subjects: dict[Subject, None] = field(default_factory=dict)
 
 
@@ -105,10 +107,12 @@ class Ledger:
             for kind, group in list(author.subjects) if author else ():
                 self._record(source, Item(kind, False, group))
             author = self._authors[source] = _Author(life)
-        # Routes change, so a message can overtake an older one.
-        if message.serial < author.serial:
+        # Routes change, so a message can overtake an older one, but not by long.
+        now_us = self._core.clock.now_us
+        recent = now_us - author.heard_us < self._core.config.timers.dead_s * SECOND
+        if message.serial < author.serial and recent:
             return
-        author.serial = message.serial
+        author.serial, author.heard_us = message.serial, now_us
         for item in message.items:
             if item.holds and len(author.subjects) >= _MOST_STATEMENTS:
                 self._core.drop("too many requests from one switch")

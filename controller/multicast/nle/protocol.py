@@ -179,5 +179,7 @@ class Nle(Plugin):
         ]
         key = adverts.list_key(adverts.LEADER_BINDINGS, self.router_id)
         adverts.advertise(self.core, key, b"".join(records[:MOST_ELECTIONS]) or None)
-        for listener in self.listeners if changed else ():
-            listener()
+        if changed:
+            self.core.scheme.nominate(self.leader(DOMAIN))
+            for listener in self.listeners:
+                listener()

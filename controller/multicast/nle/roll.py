@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from controller.core import Core
 
-_TLV = 32772
+TLV = 32772
 _VALUE = Struct("!IB3x")
 
 
@@ -15,6 +15,10 @@ class Presence(NamedTuple):
     priority: int
 
 
+def decode_presence(value: bytes) -> Presence:
+    return Presence(*_VALUE.unpack(value))
+
+
 class Roll:
     def __init__(self, core: Core) -> None:
         self._core = core
@@ -22,16 +26,16 @@ class Roll:
         self._known = {core.router_id: self.own}
 
     def announce(self) -> None:
-        self._core.origin.set_information(_TLV, _VALUE.pack(*self.own))
+        self._core.origin.set_information(TLV, _VALUE.pack(*self.own))
 
     def read(self, router_id: int) -> bool:
         """Look at a switch's LSA again, and say whether that was news."""
         if router_id == self._core.router_id:
             return False
         old = self._known.pop(router_id, None)
-        value = self._core.database.information(router_id).get(_TLV, b"")
+        value = self._core.database.information(router_id).get(TLV, b"")
         if len(value) == _VALUE.size:
-            self._known[router_id] = Presence(*_VALUE.unpack(value))
+            self._known[router_id] = decode_presence(value)
         return self._known.get(router_id) != old
 
     def life(self, router_id: int) -> int | None:
