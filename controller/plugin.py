@@ -185,6 +185,9 @@ class Scheme(Plugin, ABC):
     def on_resynchronized(self, neighbor: Neighbor) -> None:
         """`Neighbor.resynchronize`, begun at either end, is done."""
 
+    def nominate(self, router_id: int | None) -> None:
+        """A service has elected a leader, or lost it. A scheme with a core may move it there."""
+
     def fingerprint(self, lsa: Lsa) -> int:
         """Equal on routers whose copies of an LSA agree."""
         return lsa.fingerprint

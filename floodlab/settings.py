@@ -7,10 +7,12 @@ from typing import Any
 
 from controller import registry
 from controller.config import SECOND, TIMER_PROFILES, Timers
+from controller.multicast.options import TREE
 from controller.security import AUTH_KEY, AUTH_SECRET
 from floodlab.errors import InputError, unknown
 from floodlab.keyfile import read_key
 from floodlab.plugins import resolve
+from floodlab.tree_files import load_algorithm
 
 DEFAULT_SCHEME = "basic-saf"
 
@@ -66,6 +68,8 @@ def _parse_option(name: str, value: Any) -> tuple[str, Any]:
     option = declared.get(name) or declared.get(name.replace("_", "-"))
     if option is None:
         raise unknown("option", name, declared)
+    if option is TREE and str(value).endswith(".py"):
+        value = load_algorithm(Path(value).expanduser().resolve())
     if type(value) not in (str, int, float):
         return option.name, value
     try:

@@ -61,8 +61,9 @@ class Installed:
         self.sections: dict[str, Tables] = {}
 
     def replace(self, wanted: Tables) -> list[Change]:
-        before = self.sections.get(wanted.section, Tables(wanted.section))
-        self.sections[wanted.section] = wanted
+        before = self.sections.pop(wanted.section, Tables(wanted.section))
+        if wanted.flows or wanted.groups:
+            self.sections[wanted.section] = wanted
         return [
             *self._write_groups(wanted),
             *self._write_flows(wanted),

@@ -32,6 +32,9 @@ OPAQUE_TYPES: dict[int, Reader] = {
     ROUTER_INFORMATION: ("Router Information", lambda body: describe_tlvs(body, INFORMATION_TLVS)),
 }
 
+#: The same by opaque type and instance, where a type's instances differ in format.
+OPAQUE_INSTANCES: dict[tuple[int, int], Reader] = {}
+
 #: The Extended Options and Flags of link-local signalling, by bit.
 LLS_FLAGS: dict[int, str] = {LLS_RESYNC: "LSDB Resynchronization", 0x02: "Restart Signal"}
 
@@ -39,7 +42,10 @@ LLS_FLAGS: dict[int, str] = {LLS_RESYNC: "LSDB Resynchronization", 0x02: "Restar
 def describe_opaque(lsa: Lsa) -> dict[str, Json]:
     """Empty for any other LSA."""
     kind = lsa.key.opaque_type
-    return {} if kind is None else {"opaque_type": kind} | _read(OPAQUE_TYPES.get(kind), lsa.body)
+    if kind is None:
+        return {}
+    reader = OPAQUE_INSTANCES.get((kind, lsa.key.id & 0xFFFFFF)) or OPAQUE_TYPES.get(kind)
+    return {"opaque_type": kind} | _read(reader, lsa.body)
 
 
 def describe_lls(flags: int) -> list[str]:

@@ -1,10 +1,12 @@
 """Starts a sealed lab, and runs work in it."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
 from controller import registry
 from controller.events import Json
+from controller.multicast.options import LEADER, PROTOCOL
 from controller.security import key_of
 from floodlab.errors import InputError
 from floodlab.lab.machine import require_fit
@@ -28,7 +30,15 @@ def plan_lab(topology: str | Topology, settings: Settings, options: LabOptions) 
     require_fit(len(network.nodes), options)
     if options.peers:
         _check_peers(settings, options, len(network.nodes))
+        settings = _without_multicast(settings)
     return Plan(network, settings, inband=options.inband)
+
+
+def _without_multicast(settings: Settings) -> Settings:
+    chosen = settings.options
+    if chosen.get(PROTOCOL.name, "off") != "off" or LEADER.read(chosen) != "none":
+        raise InputError("a peer knows no multicast and no NLE; drop --multicast and --leader")
+    return replace(settings, options={**chosen, PROTOCOL.name: "off"})
 
 
 def _check_peers(settings: Settings, options: LabOptions, switches: int) -> None:

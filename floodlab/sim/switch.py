@@ -7,6 +7,7 @@ from hashlib import blake2b
 from controller.addresses import Prefix
 from controller.config import SECOND
 from controller.events import Tables
+from controller.multicast.igmp import routable
 from controller.switch import (
     UNTAGGED,
     Action,
@@ -54,6 +55,15 @@ class _Section:
         return index
 
     @cached_property
+    def only_address(self) -> int | None:
+        """The one destination that all its flows match, as those of a multicast group do."""
+        prefixes = {flow.match.ip_dst for flow in self.tables.flows}
+        prefix = prefixes.pop() if len(prefixes) == 1 else None
+        return (
+            prefix.address if prefix and routable(prefix.address) and prefix.length == 32 else None
+        )
+
+    @cached_property
     def reads_sources(self) -> bool:
         matches = (flow.match for flow in self.tables.flows)
         return any(match.eth_src is not None or match.ip_src is not None for match in matches)
@@ -73,6 +83,10 @@ class Switch:
         self.ports_up = set(ports_up)
         self._control_ports = frozenset(control_ports)
         self._sections: dict[str, _Section] = {}
+        # Multicast has a section for each of a thousand groups, so a look-up must not visit all.
+        self._general: dict[str, _Section] = {}
+        self._by_address: dict[int, dict[str, _Section]] = {}
+        self._groups: dict[int, Group] = {}
         self._fetch_routes: Callable[[], Tables] | None = None
         self._matched: dict[tuple[int, bytes], Flow | None] = {}
         self._key = frames.header_bytes
@@ -81,6 +95,9 @@ class Switch:
 
     def clear(self) -> None:
         self._sections.clear()
+        self._general.clear()
+        self._by_address.clear()
+        self._groups.clear()
         self._matched.clear()
         self._fetch_routes = None
 
@@ -89,7 +106,7 @@ class Switch:
         old = self._sections.get(tables.section)
         if (old.tables if old else Tables(tables.section)) == tables:
             return False
-        self._sections[tables.section] = _Section(tables)
+        self._put(tables)
         self._matched.clear()
         return True
 
@@ -102,7 +119,8 @@ class Switch:
         return self._sections[section].tables if section in self._sections else Tables(section)
 
     def flows_beside_routes(self) -> list[Flow]:
-        return [flow for section in self._beside_routes() for flow in section.tables.flows]
+        sections = (section for name, section in self._sections.items() if name != ROUTES)
+        return [flow for section in sections for flow in section.tables.flows]
 
     def receive(self, in_port: int, frame: bytes, now_us: int | None = None) -> list[Emission]:
         """Where a frame goes. Without a time, it passes meters and uses up nothing."""
@@ -110,7 +128,7 @@ class Switch:
             flow = self._control_flow(in_port, frame)
         else:
             self._load_routes()
-            flow = self._lookup(self._sections.values(), in_port, frame)
+            flow = self._lookup(self._general.values(), in_port, frame)
         if flow is None or (flow.rate_limit is not None and not self._admit(flow, now_us)):
             return []
         return self.apply(flow.actions, in_port, frame)
@@ -164,7 +182,23 @@ class Switch:
     def _load_routes(self) -> None:
         if fetch := self._fetch_routes:
             self._fetch_routes = None
-            self._sections[ROUTES] = _Section(fetch())
+            self._put(fetch())
+
+    def _put(self, tables: Tables) -> None:
+        name, new = tables.section, _Section(tables)
+        if old := self._sections.pop(name, None):
+            self._shelf(old).pop(name)
+            for number, group in old.groups.items():
+                if self._groups.get(number) is group:
+                    del self._groups[number]
+        if tables.flows or tables.groups:
+            self._sections[name] = self._shelf(new)[name] = new
+            self._groups |= new.groups
+
+    def _shelf(self, section: _Section) -> dict[str, _Section]:
+        general = section.tables.section == ROUTES or section.reads_sources
+        address = None if general else section.only_address
+        return self._general if address is None else self._by_address.setdefault(address, {})
 
     def _control_flow(self, in_port: int, frame: bytes) -> Flow | None:
         # Unless a flow reads the sources, one remembered match serves every router's frames.
@@ -177,11 +211,11 @@ class Switch:
         return self._matched[key]
 
     def _beside_routes(self) -> list[_Section]:
-        return [section for name, section in self._sections.items() if name != ROUTES]
+        return [section for name, section in self._general.items() if name != ROUTES]
 
-    @staticmethod
-    def _lookup(sections: Iterable[_Section], in_port: int, frame: bytes) -> Flow | None:
+    def _lookup(self, sections: Iterable[_Section], in_port: int, frame: bytes) -> Flow | None:
         header = frames.read_header(frame)
+        sections = (*sections, *self._by_address.get(header.ip_dst or 0, {}).values())
         found = (flow for section in sections for flow in section.matching(in_port, header))
         return max(found, key=lambda flow: flow.priority, default=None)
 
@@ -196,9 +230,8 @@ class Switch:
         return True
 
     def _group(self, group_id: int) -> Group:
-        for section in self._sections.values():
-            if group_id in section.groups:
-                return section.groups[group_id]
+        if group_id in self._groups:
+            return self._groups[group_id]
         if self._fetch_routes:
             self._load_routes()
             return self._group(group_id)

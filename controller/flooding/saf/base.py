@@ -90,6 +90,9 @@ class SwitchAided(Scheme):
     def on_warm_start(self) -> None:
         self.election.read_database()
 
+    def nominate(self, router_id: int | None) -> None:
+        self.election.nominate(router_id)
+
     def on_neighbor_up(self, neighbor: Neighbor) -> None:
         # An adjacency can come back within the hold of our LSA, and leave the database as it was.
         self.election.reconsider()
