@@ -19,7 +19,10 @@ def exercised(scheme, **options):
     traffic = defaultdict(list)
 
     def keep(crossing):
-        datagram = parse_frame(crossing.frame)
+        try:
+            datagram = parse_frame(crossing.frame)
+        except Malformed:  # A switch passes on a damaged frame unread.
+            return
         if datagram.fragment is None:
             kind = datagram.protocol, datagram.payload[1], datagram.envelope.destination >> 8
             traffic[kind].append(crossing)
