@@ -178,8 +178,8 @@ class ErSaf(DummyForwarding):
         """Mode G at the price of dummies, for an LSA that nearly all must have by now."""
         del self._in_mode_r[key]
         self._acks.cancel(key)
-        lsa, outsiders = self.core.database.entries[key].lsa, self.outsiders
-        self.dummies.forward(lsa, to=self.neighbors - outsiders)
+        able = (other for other in self.neighbors if other.router_id in self.election.priorities)
+        self.dummies.forward(self.core.database.entries[key].lsa, to=able)
 
     def _acknowledge(self, header: LsaHeader, peer: int) -> None:
         self._owed.setdefault(peer, []).append(header)
