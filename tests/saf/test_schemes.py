@@ -1,6 +1,8 @@
 import pytest
 
+from controller.events import Request
 from controller.flooding.saf.messages import Dummy, ReachCore, TreeGrant
+from controller.wire.lsa import opaque_key
 from controller.wire.packets import LsUpdate
 from floodlab import InputError, simulate
 from floodlab.chaos.faults import draw_faults
@@ -115,10 +117,27 @@ def test_a_stale_dummy_does_not_excuse_a_neighbour():
 
 @pytest.mark.parametrize("scheme", ["be-saf", "er-saf"])
 def test_the_timer_does_not_fire_early_when_every_router_floods_at_once(scheme):
-    network = simulate("leafspine:4,12", scheme, message_us=5000)
+    network = simulate("leafspine:2,6", scheme, message_us=5000, saf_timeout=100)
     changes = [f"cost {near} {next(iter(ends))} 50" for near, ends in network.plan.ends.items()]
 
-    assert network.run("wait 1", *changes, "converge")["lsa_copies"] == 16 * 15
+    assert network.run("wait 1", *changes, "converge")["lsa_copies"] == 8 * 7
+
+
+@pytest.mark.parametrize("scheme", ["be-saf", "er-saf"])
+def test_steady_flooding_does_not_put_a_timeout_off_for_ever(scheme):
+    network = simulate("grid:1,3", scheme, saf_timeout=100)
+    mend = network.world.drop_frames(lambda c: on_tree(c) and c.receiver == "s3")
+    network.run("cost s1 s2 50", "wait 0.005")
+    mend()
+    busy = network.world.routers["s2"].core
+    for step in range(240):
+        busy.origin.advertise(opaque_key(200, step, busy.router_id), bytes(4))
+        network.world.tell("s2", Request("wake"))
+        network.run("wait 0.005")
+        if step == 100:
+            assert costs_known(network, "s1", "s2")["s3"] == 10
+
+    assert costs_known(network, "s1", "s2")["s3"] == 50
 
 
 def test_the_timeout_is_an_option():

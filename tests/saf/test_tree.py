@@ -136,7 +136,7 @@ def test_a_slow_frame_does_not_enter_the_next_tree():
 
 
 def cycles_in_any_tables_of_a_triangle():
-    """Every switch at every depth, with either neighbour or none as parent and the rest children."""
+    """Each switch at each depth, with either neighbour or none as parent and the rest children."""
     network = simulate("ring:3", "ospf")
     world, ends = network.world, network.plan.ends
     places = [(depth, parent) for depth in range(4) for parent in (None, 0, 1)]

@@ -1,4 +1,8 @@
-"""Neighbour watching (section 4.1): wait to hear that certain peers hold an LSA too."""
+"""Neighbour watching (section 4.1): wait to hear that certain peers hold an LSA too.
+
+A busy controller may have the answer in its own queue. So a timeout is put off, within a limit,
+while LSAs and answers keep coming, or if the timer itself was served late.
+"""
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
@@ -14,6 +18,10 @@ Peer = TypeVar("Peer", bound=Hashable)
 
 #: Bounds the memory that a peer can make us spend on LSAs that never come.
 _MAX_EARLY = 10_000
+#: A lull of this share of the timeout shows that the queue is empty.
+_LULL = 0.1
+#: In timeouts.
+_LONGEST_DELAY = 10
 
 
 def _milliseconds(text: str) -> float:
@@ -54,10 +62,13 @@ class Watch(Generic[Peer]):
         self.waits: dict[LsaKey, Wait[Peer]] = {}
         #: Answers that overtook their LSA.
         self._early: dict[tuple[Peer, LsaKey], LsaHeader] = {}
+        self._active_us = 0
         self._timer = Timer(core.clock, self._expire)
 
     def start(self, lsa: Lsa, peers: Iterable[Peer], attempt: int = 1) -> None:
         self.cancel(lsa.key)
+        if attempt == 1:
+            self._active_us = self._core.clock.now_us
         silent = {peer for peer in peers if not self._answered_early(peer, lsa)}
         if silent:
             deadline_us = self._core.clock.now_us + self._timeout_us
@@ -69,6 +80,7 @@ class Watch(Generic[Peer]):
 
     def hear(self, peer: Peer, header: LsaHeader) -> bool:
         """True if we were waiting for it. Word of an older instance counts for nothing."""
+        self._active_us = self._core.clock.now_us
         ours = self._core.database.header(header.key)
         order = 1 if ours is None else compare(header, ours)
         if order > 0:
@@ -99,11 +111,15 @@ class Watch(Generic[Peer]):
         return order >= 0
 
     def _expire(self) -> None:
-        now_us = self._core.clock.now_us
+        now_us, lull_us = self._core.clock.now_us, round(self._timeout_us * _LULL)
+        busy = now_us - self._active_us < lull_us or now_us - self._timer.deadline_us > lull_us
+        patience_us = _LONGEST_DELAY * self._timeout_us if busy else 0
         while self.waits:
             wait = next(iter(self.waits.values()))
-            if wait.deadline_us > now_us:
-                self._timer.start(wait.deadline_us - now_us)
+            if wait.deadline_us + patience_us > now_us:
+                self._timer.start(
+                    wait.deadline_us - now_us if wait.deadline_us > now_us else lull_us
+                )
                 return
             del self.waits[wait.lsa.key]
             self._on_timeout(wait)

@@ -28,7 +28,7 @@ SCHEMES = ("ospf", "basic-saf", "be-saf", "unreliable-saf", "er-saf")
 
 def run(study: Study) -> Findings:
     sizes = study.pick(tiny=[10, 20], default=[10, 20, 40, 100, 200], full=list(PAPER_GRAPHS))
-    count, floods, failures = study.pick(tiny=(2, 1, 2), default=(10, 3, 4), full=(40, 10, 10))
+    count, floods, failures = study.pick(tiny=(2, 2, 2), default=(10, 3, 4), full=(40, 10, 10))
     graphs = [
         Graph(size, PAPER_GRAPHS[size][0], seed, floods, failures)
         for size in reversed(sizes)
@@ -40,9 +40,9 @@ def run(study: Study) -> Findings:
         method=(
             f"{count} random graphs at each of {len(sizes)} sizes, with the mean degrees of Table "
             f"4.2. On each, the simulator runs {floods} changes of cost and {failures} link "
-            "failures, the same under every scheme. A controller takes 600 us for each message that "
-            "it receives, and a switch 12 us a hop. BE SAF has the paper's timer, the mean degree "
-            "times 600 us. Intervals are 95%, over graphs."
+            "failures, the same under every scheme. A controller takes 600 us for each message "
+            "that it receives, and a switch 12 us a hop. BE SAF has the paper's timer, the mean "
+            "degree times 600 us. Intervals are 95%, over graphs."
         ),
         tables=[_graphs(results), _receipt(results), _failures(results), _schemes(results)],
         plots=[
@@ -131,8 +131,8 @@ def _schemes(results: Results) -> Table:
         f"One change of cost among {size} switches",
         ["Scheme", "Tree", "Receipt (ms)", "Completion (ms)", "Copies", "Kilobytes"],
         rows,
-        "Means over the routers. A broken tree loses frames on one random link and an absent one on "
-        "all, unknown to the routers. Completion leaves out OSPF's delayed acknowledgements.",
+        "Means over the routers. A broken tree loses frames on one random link and an absent one "
+        "on all, unknown to the routers. Completion leaves out OSPF's delayed acknowledgements.",
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from floodlab.report.data import Claim
 from floodlab.report.intervals import Estimate
 from floodlab.studies.saf.results import Results
-from floodlab.studies.saf.trials import ABSENT, BROKEN, FAILURE, SPLIT, WHOLE
+from floodlab.studies.saf.trials import ABSENT, BROKEN, FAILURE, SPLIT, SPLIT_FAILURE, WHOLE
 
 CONVENTIONAL = "ospf", WHOLE
 LARGE = 100
@@ -39,14 +39,17 @@ def _chapter_4(results: Results) -> Iterator[Claim]:
     yield _receipt_claim(results, "mean", 5)
     yield _receipt_claim(results, "worst", 8)
 
-    speed = results.ratio(("ospf", FAILURE), ("er-saf", FAILURE), "mean_receipt_ms")
+    speed, split = (
+        results.ratio(("ospf", state), ("er-saf", state), "mean_receipt_ms")
+        for state in (FAILURE, SPLIT_FAILURE)
+    )
     yield Claim(
         "News of a link failure arrives about twice as fast",
         "4.5",
         speed,
         1.5 <= speed.value <= 3,
-        "Mean receipt time, over all sizes; we accept 1.5 to 3. Both ends of a link report it here, "
-        "and one in the paper.",
+        "Mean receipt time, over all sizes; we accept 1.5 to 3. With a message's cost split "
+        f"between its ends: {split}. Both ends of a link report it here, and one in the paper.",
     )
     length = _highest(results, lambda r: r.figure("circuit"))
     yield Claim(

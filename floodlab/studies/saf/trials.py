@@ -24,7 +24,9 @@ from topologies import load
 Network = Session[Simulator]
 Link = tuple[str, str]
 
-WHOLE, BROKEN, ABSENT, FAILURE, SPLIT = "whole", "broken", "absent", "failure", "split"
+WHOLE, BROKEN, ABSENT, FAILURE = "whole", "broken", "absent", "failure"
+#: As WHOLE and FAILURE, with the cost of a message split between its two ends.
+SPLIT, SPLIT_FAILURE = "split", "split failure"
 
 
 class Graph(NamedTuple):
@@ -135,9 +137,11 @@ class _Experiments:
             if scheme in ("basic-saf", "be-saf"):
                 self._damage_tree(observer)
             if scheme in ("ospf", "er-saf"):
-                self._fail_links(observer)
+                self._fail_links(observer, FAILURE)
                 half_us = Model.message_us // 2
-                self._change_costs(self._start(scheme, half_us, half_us), SPLIT)
+                observer = self._start(scheme, half_us, half_us)
+                self._change_costs(observer, SPLIT)
+                self._fail_links(observer, SPLIT_FAILURE)
         return self.trial
 
     def _start(
@@ -186,7 +190,7 @@ class _Experiments:
         dark.update(tree)
         self._change_costs(observer, ABSENT)
 
-    def _fail_links(self, observer: _Observer) -> None:
+    def _fail_links(self, observer: _Observer, state: str) -> None:
         floods, repairs_ms = [], []
         for near, far in self._failures:
             observer.tables_us.clear()
@@ -195,8 +199,8 @@ class _Experiments:
                 repair_us = observer.tables_us["tree"] - observer.installed_us(near)[near]
                 repairs_ms.append(repair_us / MILLISECOND)
             observer.network.run(f"link {near} {far} up", "converge")
-        self._record(observer, FAILURE, floods)
-        if repairs_ms:
+        self._record(observer, state, floods)
+        if repairs_ms and state == FAILURE:
             self.trial.figures["tree repair"] = fmean(repairs_ms)
 
     def _note_construction(self, observer: _Observer) -> None:
