@@ -10,6 +10,7 @@ from topologies.model import MAX_COST, Edge, Topology
 
 START_UP = "start-up"
 COST_CHANGE = "cost change"
+COST_RESTORE = "cost restore"
 LINK_CUT = "link cut"
 LINK_REPAIR = "link repair"
 SWITCH_FAILURE = "switch failure"
@@ -38,8 +39,9 @@ class Event:
 
 
 def standard_events(topology: Topology, seed: int, count: int = DEFAULT_EVENTS) -> list[Event]:
-    """Cost changes, cuts with their repairs, and a switch failure, at random places.
+    """Cost changes and cuts, each then undone, and a switch failure, at random places.
 
+    Undoing a change shows what a scheme gains on an origin's second LSA, as HFTB does.
     Faults that would split the network are drawn only if there are no others.
     """
     chance = Random(f"{seed}/comparison")
@@ -50,6 +52,7 @@ def standard_events(topology: Topology, seed: int, count: int = DEFAULT_EVENTS) 
         a, b, cost = _either_way(chance, edge)
         new_cost = cost * 2 if cost * 2 <= MAX_COST else cost // 2
         events.append(Event(COST_CHANGE, (f"cost {a} {b} {new_cost}", "converge")))
+        events.append(Event(COST_RESTORE, (f"cost {a} {b} {cost}", "converge")))
     spare = [edge for edge in edges if frozenset((edge.source, edge.target)) not in bridges]
     for edge in _draw(chance, spare or edges, count):
         link = f"link {edge.source} {edge.target}"

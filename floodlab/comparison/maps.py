@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from textwrap import fill
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -13,18 +14,23 @@ from controller.events import Json
 from floodlab.report.drawing import COLOURS, label
 from floodlab.text import counted
 from topologies import Topology
-from topologies.layout import layout
+from topologies.layout import Point, layout
 
 _BLUE, _RED, _GREEN, _ORANGE = COLOURS[:4]
 _GREY, _INK = "#c9ced4", "#1d232a"
 _MOST_LABELLED = 40
 _INCHES = 10
+#: The width and height of a letter, and a switch's radius, as shares of a drawing's longer side.
+_LETTER, _LINE, _RADIUS = 0.0125, 0.028, 0.016
+_SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
 
 class Atlas:
     def __init__(self, topology: Topology) -> None:
         self.topology = topology
         self.points = layout(topology)
+        #: The text, and the side on which it stands, of each label that has room.
+        self.labels = _place_labels(topology, self.points)
         self._weight = max(0.4, min(1.6, 11 / math.sqrt(len(topology.edges) or 1)))
         self._dot = max(2, min(8, 40 / math.sqrt(len(topology.nodes))))
 
@@ -35,12 +41,12 @@ class Atlas:
         ):
             self._lines(axes, shown["links"], _GREEN, 1.4 * self._weight)
             self._ring(axes, shown["ring"])
-            self._switches(axes, labelled=len(shown["links"]) == len(self.topology.edges))
-            if shown["leader"] in self.points:
+            self._switches(axes, labelled=columns == 2)
+            if shown["root"] in self.points:
                 star = {"marker": "*", "markersize": 12, "markeredgecolor": _INK, "zorder": 5}
-                axes.plot(*self.points[shown["leader"]], color="#f0e442", **star)
+                axes.plot(*self.points[shown["root"]], color="#f0e442", **star)
             share = f"{len(shown['links']):,} of {counted(len(self.topology.edges), 'link')}"
-            axes.set_title(f"{names}\n{share}", fontsize=9)
+            axes.set_title(f"{fill(names, 46, break_on_hyphens=False)}\n{share}", fontsize=9)
 
     def draw_floods(self, floods: Mapping[str, Json], figure: Figure) -> None:
         panels = self._panels(figure, len(floods), 2)
@@ -101,14 +107,36 @@ class Atlas:
     def _switches(self, axes: Axes, *, labelled: bool) -> None:
         xs, ys = zip(*self.points.values(), strict=True)
         axes.scatter(xs, ys, self._dot**2 / 1.5, "white", edgecolors=_INK, linewidths=0.7, zorder=3)
-        if labelled and len(self.points) <= _MOST_LABELLED:
-            for node in self.topology.nodes:
-                axes.annotate(
-                    label(node.label, 18),
-                    self.points[node.id],
-                    (0, 5),
-                    textcoords="offset points",
-                    ha="center",
-                    fontsize=6.5,
-                    bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
-                )
+        for switch, (text, right, up) in self.labels.items() if labelled else ():
+            axes.annotate(
+                text,
+                self.points[switch],
+                (4 * right, 4 * up),
+                textcoords="offset points",
+                ha=("right", "center", "left")[right + 1],
+                va=("top", "center", "bottom")[up + 1],
+                fontsize=6.5,
+                bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
+            )
+
+
+def _place_labels(topology: Topology, points: dict[str, Point]) -> dict[str, tuple[str, int, int]]:
+    """Each goes on the first side where it covers no switch and no other label."""
+    if len(points) > _MOST_LABELLED:
+        return {}
+    # Boxes are a centre, half a width and half a height.
+    taken = [(x, y, 0.9 * _RADIUS, 0.9 * _RADIUS) for x, y in points.values()]
+    placed = {}
+    for node in topology.nodes:
+        text, (x, y) = label(node.label, 18), points[node.id]
+        wide, high = len(text) * _LETTER / 2, _LINE / 2
+        for right, up in _SIDES:
+            across, along = x + right * (wide + _RADIUS), y + up * (high + _RADIUS)
+            clear = all(
+                abs(across - a) >= wide + w or abs(along - b) >= high + h for a, b, w, h in taken
+            )
+            if clear and wide - 0.09 < across < 1.09 - wide:
+                taken.append((across, along, wide, high))
+                placed[node.id] = (text, right, up)
+                break
+    return placed

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from textwrap import fill
 
 from controller.events import Json
 from floodlab.comparison.events import START_UP
@@ -30,15 +29,13 @@ def comparison_page(comparison: Comparison, command: str) -> Page:
         inputs={"The scenario": scenario},
         data=[events_table(document)],
     )
-    if not trials:
+    if not (trials and job.recorded):
         return page
     atlas = Atlas(job.topology)
-    maps = [_structures(atlas, trials)]
-    if not job.recorded:
-        return replace(page, maps=maps)
     names = [trial.scheme for trial in trials]
     shown = [0, names.index(DEFAULT_SCHEME) if DEFAULT_SCHEME in names else len(names) - 1]
     events = ["; ".join(job.events[index].commands[:-1]) for index in job.recorded]
+    maps = [_structures(atlas, trials, events[0])]
     floods = {names[index]: trials[index].recordings[0]["frames"] for index in shown}
     note = f"Every copy that crossed a link after `{label(events[0])}`."
     maps.append(Picture("One flood", note, render(partial(atlas.draw_floods, floods)), wide=True))
@@ -58,21 +55,18 @@ def _method(job: Job) -> str:
     )
 
 
-def _structures(atlas: Atlas, trials: Sequence[Trial]) -> Picture:
+def _structures(atlas: Atlas, trials: Sequence[Trial], event: str) -> Picture:
     """Schemes that chose alike share a drawing."""
     alike: dict[str, list[Trial]] = defaultdict(list)
     for trial in trials:
-        alike[repr(trial.structure)].append(trial)
+        alike[repr(trial.recordings[0]["structure"])].append(trial)
     structures = {
-        fill(", ".join(label(t.scheme) for t in group), 46, break_on_hyphens=False): group[
-            0
-        ].structure
+        ", ".join(label(trial.scheme) for trial in group): group[0].recordings[0]["structure"]
         for group in alike.values()
     }
     note = (
-        "Green: the tree or flooding topology after start-up, as `show flooding` gives it. "
-        "Orange: the ring. Star: the leader. Where each origin has its own tree, the drawing "
-        "shows that of the first replayed event's origin."
+        f"Green: the tree or flooding topology after `{label(event)}`; where each origin has a "
+        "tree, this one's. Orange: the ring. Star: the leader, or that origin."
     )
     files = render(partial(atlas.draw_structures, structures))
     return Picture("What each scheme floods over", note, files, wide=True)
@@ -82,8 +76,8 @@ def _network(atlas: Atlas) -> dict[str, Json]:
     topology = atlas.topology
     return {
         "nodes": [
-            {"label": label(node.label, 18), "at": [round(v, 4) for v in atlas.points[node.id]]}
-            for node in topology.nodes
+            {"at": [round(x, 4), round(y, 4)], "label": atlas.labels.get(switch)}
+            for switch, (x, y) in atlas.points.items()
         ],
         "links": _numbered(atlas, [(edge.source, edge.target) for edge in topology.edges]),
     }
@@ -102,10 +96,17 @@ def _replayed(atlas: Atlas, job: Job, trial: Trial, summary: Json) -> Json:
         frames = [
             [*f[:2], *pair, *f[4:]] for f, pair in zip(recording["frames"], ends, strict=True)
         ]
-        recordings.append({"frames": frames, "caption": _caption(events[index], recording)})
-    links = trial.structure["links"]
-    own = links if len(links) < len(atlas.topology.edges) else []
-    return {"name": trial.scheme, "links": _numbered(atlas, own), "recordings": recordings}
+        links = recording["structure"]["links"]
+        everywhere = len(links) + len(recording["cut"]) >= len(atlas.topology.edges)
+        recordings.append(
+            {
+                "frames": frames,
+                "links": [] if everywhere else _numbered(atlas, links),
+                "cut": _numbered(atlas, recording["cut"]),
+                "caption": _caption(events[index], recording),
+            }
+        )
+    return {"name": trial.scheme, "recordings": recordings}
 
 
 def _caption(event: Json, recording: Json) -> str:

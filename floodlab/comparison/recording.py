@@ -20,21 +20,27 @@ if TYPE_CHECKING:
 MOST_FRAMES = 20_000
 
 
-def structure(session: Session[World]) -> Json:
-    """The scheme's tree or flooding topology, its ring and its leader, as its routers show them."""
-    links, ring = set(), set()
+def structure(session: Session[World], origin: str | None) -> Json:
+    """The scheme's tree or flooding topology, its ring and its leader, as its routers show them.
+
+    Of a scheme with a tree for each origin, it is this origin's.
+    """
+    links, ring, leader, rooted = set(), set(), None, False
     for switch in session.truth.running():
         shown = session.show("flooding", switch)
-        links |= {(min(switch, far), max(switch, far)) for far in shown.get("links", ())}
-        if after := shown.get("successor"):
-            ring.add((switch, after))
-    leader = session.show("leader", session.truth.running()[0])["leader"]
-    return {"links": sorted(links), "ring": sorted(ring), "leader": leader}
+        ends = shown.get("links", ())
+        if tree := shown.get("trees", {}).get(origin):
+            ends, rooted = filter(None, [tree["parent"]]), True
+        links |= {(min(switch, far), max(switch, far)) for far in ends if far in session.plan.ends}
+        if shown.get("successor") in session.plan.ends:
+            ring.add((switch, shown["successor"]))
+        leader = leader or session.show("leader", switch)["leader"]
+    return {"links": sorted(links), "ring": sorted(ring), "root": origin if rooted else leader}
 
 
 class Recorder:
     def __init__(self, session: Session[World]) -> None:
-        self._world = session.world
+        self._session, self._world = session, session.world
         self._frames: list[tuple[int, int, str, str, bytes]] = []
         self._since_us: int | None = None
         if isinstance(self._world, Simulator):
@@ -67,7 +73,13 @@ class Recorder:
             held |= first
             times = [max(0, time_us - since_us) for time_us in (sent_us, arrived_us)]
             rows.append([*times, sender, receiver, len(first), len(carried) - len(first)])
-        return {"frames": rows, "complete": len(self._frames) <= MOST_FRAMES}
+        origin = next((sender for _, _, sender, _, first, _ in rows if first), None)
+        return {
+            "frames": rows,
+            "complete": len(self._frames) <= MOST_FRAMES,
+            "structure": structure(self._session, origin),
+            "cut": sorted(map(sorted, self._session.truth.cut_links)),
+        }
 
     def _on_sent(self, crossing: Crossing) -> None:
         sent_us, sender, receiver, frame = crossing
@@ -91,7 +103,7 @@ def _carried(frame: bytes) -> list[Hashable]:
         packet = codec.decode(datagram.protocol, datagram.payload).packet
         if lsas := getattr(packet, "lsas", None):
             return [(lsa.key, lsa.header.sequence, lsa.flushed) for lsa in lsas]
-        if updates := getattr(packet, "updates", None):
-            return list(updates)
+        if updates := packet.describe().get("updates"):
+            return [(update["source"], update["sequence"]) for update in updates]
     # A fragment, or a message of a kind that we cannot look into. Ages lie in the first bytes.
     return [(datagram.payload[codec.HEADER_BYTES + 6 :], index) for index in range(copies)]

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from controller import registry
 from controller.events import Json
-from floodlab.comparison.events import DEFAULT_EVENTS, LINK_CUT, Event, events_of, standard_events
+from floodlab.comparison.events import (
+    COST_RESTORE,
+    DEFAULT_EVENTS,
+    LINK_CUT,
+    Event,
+    events_of,
+    standard_events,
+)
 from floodlab.comparison.summary import BASELINE, add_ratios, best, each_event, summarize
 from floodlab.comparison.trial import Job, Trial, run_trial
 from floodlab.errors import InputError
@@ -146,7 +153,8 @@ def _events(
 
 
 def _worth_replaying(events: Sequence[Event]) -> list[int]:
-    """The first event and the first cut; of a user's scenario, the first two events."""
-    timed = [index for index, event in enumerate(events) if event.timed]
-    cuts = [index for index in timed if events[index].phase == LINK_CUT]
-    return timed[:1] + (cuts or timed[1:])[:1]
+    """A change of cost and a cut; of a user's scenario, the first two events."""
+    phases = [event.phase for event in events]
+    if COST_RESTORE in phases:
+        return [phases.index(COST_RESTORE), phases.index(LINK_CUT)]
+    return [index for index, event in enumerate(events) if event.timed][:2]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from controller.events import Json
-from floodlab.comparison.events import REFRESH, SCENARIO, START_UP
+from floodlab.comparison.events import COST_CHANGE, COST_RESTORE, REFRESH, SCENARIO, START_UP
 from floodlab.comparison.summary import BASELINE, METRICS
 from floodlab.comparison.trial import OUTCOMES
 from floodlab.report.data import Cell, Findings, Plot, Relative, Series, Table
@@ -64,7 +64,8 @@ def _events_title(schemes: Sequence[Json]) -> str:
     phases = Counter(e["phase"] for e in events if e["phase"] not in (START_UP, REFRESH))
     if SCENARIO in phases or not phases:
         return f"The scenario: {counted(phases[SCENARIO], 'event')}"
-    return "Events: " + ", ".join(counted(count, phase) for phase, count in phases.items())
+    changes = counted(phases.pop(COST_CHANGE, 0) + phases.pop(COST_RESTORE, 0), COST_CHANGE)
+    return ", ".join([changes, *(counted(count, phase) for phase, count in phases.items())])
 
 
 def _cell(summary: Json, metric: str) -> Cell:
@@ -88,14 +89,14 @@ def _by_phase(schemes: Sequence[Json], names: Sequence[str], cold: bool) -> Tabl
         if not phase["ratios"]:
             return flag(phase) or None
         ratios = (ratio_text(phase["ratios"][metric]) for metric in ("lsa_copies", "bytes"))
-        return " / ".join(ratio.removesuffix("x") or "-" for ratio in ratios)
+        return "/".join(ratio.removesuffix("x") or "-" for ratio in ratios)
 
     rows = [
         [each["scheme"], *(cell(each["phases"][name]) for name in names)]
         for each in schemes
         if not each["failed"] and each["scheme"] != BASELINE
     ]
-    title = f"By phase: copies / bytes, as ratios to {BASELINE}"
+    title = f"By phase: copies/bytes, as ratios to {BASELINE}"
     note = "" if cold else "Start-up is left out, as this network started warm; see --start cold."
     return Table(title, ["Scheme", *map(str.capitalize, names)], rows, note)
 

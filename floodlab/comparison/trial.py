@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from controller.config import SECOND
 from controller.events import Json
 from floodlab.comparison.events import REFRESH, START_UP, Event
-from floodlab.comparison.recording import Recorder, structure
+from floodlab.comparison.recording import Recorder
 from floodlab.errors import CheckError, FloodlabError, MachineError
 from floodlab.session import Session, Step
 from floodlab.settings import Settings
@@ -64,7 +64,6 @@ class Trial:
     measurements: list[Measurement] = field(default_factory=list)
     #: Why it could not be run to its end.
     error: str | None = None
-    structure: Json = None
     recordings: list[Json] = field(default_factory=list)
 
 
@@ -120,8 +119,6 @@ def _play(session: Session[World], job: Job) -> Trial:
     if not (isinstance(session.world, Simulator) and session.world.warm):
         trial.measurements.append(start_up)
     recorder = Recorder(session) if job.recorded else None
-    if recorder:
-        trial.structure = structure(session)
     for index, event in enumerate(job.events):
         measurement = Measurement(event.phase, event.commands)
         if recorder and index in job.recorded:

@@ -77,6 +77,7 @@ def draw_plot(plot: data.Plot, figure: Figure) -> None:
     if len(series) > 1:
         names = [label(each.name, 70) for each in series]
         columns = max(1, min(len(names), 80 // (max(map(len, names)) + 8)))
+        columns = math.ceil(len(names) / math.ceil(len(names) / columns))
         figure.legend(handles, names, loc="outside upper center", ncols=columns)
         height += 0.2 * math.ceil(len(names) / columns)
     figure.set_size_inches(5.6, height)
@@ -135,7 +136,7 @@ def _bars(plot: data.Plot, series: Sequence[data.Series], axes: Axes) -> tuple[l
     axes.set_ylim(len(names) - 0.5, -0.5)
     _scale(axes, "x", plot.log_y, _all_values(series), from_zero=True)
     axes.grid(axis="x")
-    return handles, min(30, max(1.8, 0.7 + len(names) * (0.15 + 0.07 * len(series))))
+    return handles, min(30, max(1.8, 0.7 + len(names) * (0.14 + 0.06 * len(series))))
 
 
 def _with_errors(figures: Sequence[data.Figure]) -> tuple[list[float], list[list[float]]]:

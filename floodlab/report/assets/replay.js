@@ -2,7 +2,6 @@
 (() => {
   "use strict";
   const PLAY_MS = 7000;
-  const MOST_LABELLED = 40;
   // The share of the timeline for which a packet stays marked after it has arrived.
   const AFTERGLOW = 0.04;
 
@@ -46,7 +45,7 @@
 
   function prepare(canvas) {
     const width = canvas.clientWidth;
-    const margin = nodes.length > MOST_LABELLED ? 14 : 40;
+    const margin = nodes.some((node) => node.label) ? 44 : 14;
     const scale = Math.min((width - 2 * margin) / extent[0], (0.85 * width - 2 * margin) / extent[1]);
     const height = Math.round(extent[1] * scale + 2 * margin);
     canvas.width = width * devicePixelRatio;
@@ -85,14 +84,17 @@
   }
 
   function drawSide(side, nowUs, span) {
-    const scheme = schemes[side.choice.value];
     const recording = recordingOf(side);
     const [pen, places] = prepare(side.canvas);
     const radius = Math.max(2, Math.min(7, 42 / Math.sqrt(nodes.length)));
     const weight = Math.max(0.7, Math.min(2.2, 18 / Math.sqrt(links.length)));
     const [first, duplicate, other, chosen] = ["first", "duplicate", "other", "chosen"].map(colour);
-    for (const [a, b] of scheme.links) line(pen, places[a], places[b], chosen, weight * 4);
+    for (const [a, b] of recording.links) line(pen, places[a], places[b], chosen, weight * 4);
     for (const [a, b] of links) line(pen, places[a], places[b], "#c9ced4", weight / 2);
+    for (const [a, b] of recording.cut) {
+      const [x, y] = lane(places[a], places[b], 0)(0.5);
+      for (const lean of [6, -6]) line(pen, [x - 6, y - lean], [x + 6, y + lean], "#1d232a", 2);
+    }
 
     const tally = { first: 0, duplicates: 0, others: 0 };
     const reached = new Set();
@@ -114,12 +116,14 @@
       tally.others += !(fresh || repeated);
     }
 
-    Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center" });
+    Object.assign(pen, { font: "11px system-ui, sans-serif", textBaseline: "middle" });
     places.forEach((at, index) => {
       dot(pen, at, radius, "#1d232a");
       dot(pen, at, radius - 1, reached.has(index) ? first : "#fff");
-      if (nodes.length > MOST_LABELLED) return;
-      const text = [nodes[index].label, at[0], at[1] - radius - 4];
+      if (!nodes[index].label) return;
+      const [name, right, up] = nodes[index].label;
+      const text = [name, at[0] + right * (radius + 2), at[1] - up * (radius + 7)];
+      pen.textAlign = ["right", "center", "left"][right + 1];
       Object.assign(pen, { fillStyle: "#1d232a", strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
       pen.strokeText(...text);
       pen.fillText(...text);

@@ -1,0 +1,99 @@
+"""Run topologies x schemes x policies x seeds, on all cores or on a Dask cluster."""
+
+from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from floodlab.cli import _reports
+from floodlab.cli._output import complain, print_json
+from floodlab.errors import InputError
+from floodlab.parallel import cores
+from floodlab.progress import progress
+from floodlab.report.sheets import ENCODING, write_rows
+from floodlab.report.terminal import findings_text
+from floodlab.session import FORMAT
+from floodlab.sweep import cluster
+from floodlab.sweep.runs import run_locally, task_for
+from floodlab.sweep.spec import Sweep, read_sweep
+from floodlab.sweep.store import Store
+from floodlab.sweep.summary import Summary, run_rows
+from floodlab.text import counted, some
+
+#: With intervals, a terminal has room for no more. The report and the JSON have all.
+_PRINTED = ("lsa_copies", "bytes", "last_receipt_ms")
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE.toml", help="docs/sweeps.md has the keys")
+    parser.add_argument(
+        "--results", type=Path, metavar="FILE", help="where to save (default: FILE.results.jsonl)"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
+    parser.add_argument("--retry", action="store_true", help="try the runs that failed again")
+    parser.add_argument("--check", action="store_true", help="check the file, and run nothing")
+    _reports.add_report_options(parser)
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.scheduler is not None and (arguments.jobs or not arguments.scheduler):
+        raise InputError("--scheduler takes an address, such as tcp://HOST:8786, and no --jobs")
+    reporting = _reports.wants_report(arguments)
+    sweep = read_sweep(arguments.file)
+    if arguments.check:
+        if arguments.json:
+            print_json({"format": FORMAT, "ok": True, "runs": len(sweep)})
+        else:
+            print(f"The file is sound: {counted(len(sweep), 'run')}.")
+        return 0
+    with Store(arguments.results or sweep.path.with_suffix(".results.jsonl"), sweep) as store:
+        if arguments.retry:
+            store.forget_failures()
+        _complete(sweep, store, arguments)
+        summary = Summary(sweep, store.records())
+        if not arguments.json:
+            print(findings_text(summary.findings(_PRINTED)), flush=True)
+        complain(f"The results are in {store.path}")
+        if reporting:
+            _report(sweep, store, summary, arguments)
+    if arguments.json:
+        print_json({"format": FORMAT, "results": str(store.path)} | summary.document())
+    return int(not summary.ok)
+
+
+def _complete(sweep: Sweep, store: Store, arguments: Namespace) -> None:
+    if store.count:
+        complain(f"{store.count:,} of {counted(len(sweep), 'run')} already done")
+    if store.count == len(sweep):
+        return
+    tasks = (task_for(sweep, point) for point in store.missing())
+    with ExitStack() as stack:
+        if arguments.scheduler:
+            client = stack.enter_context(cluster.connected(arguments.scheduler))
+            if not client.nthreads():
+                complain("The cluster has no workers yet; waiting for one")
+            records = cluster.run_on(client, tasks)
+        else:
+            records = run_locally(tasks, arguments.jobs or cores())
+        advance = stack.enter_context(progress("Runs", len(sweep), store.count))
+        for record in stack.enter_context(closing(records)):
+            store.add(record)
+            advance()
+
+
+def _report(sweep: Sweep, store: Store, summary: Summary, arguments: Namespace) -> None:
+    from floodlab.report.page import Page
+
+    inputs = {sweep.path.name: sweep.text}
+    if commands := sweep.conditions.commands:
+        inputs["The scenario"] = "\n".join(commands)
+    seeds = sweep.seeds
+    named = f"1 to {len(seeds)}" if isinstance(seeds, range) else some(list(map(str, seeds)))
+    page = Page(summary.findings(), _reports.command_line(arguments), named, inputs)
+    _reports.write_report(arguments, page)
+    if arguments.export:
+        path = arguments.export / "data-runs.csv"
+        try:
+            with path.open("w", encoding=ENCODING, errors="replace", newline="") as file:
+                write_rows(file, run_rows(store.records()))
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from error

@@ -1,0 +1,75 @@
+"""One run of a sweep, wherever it is carried out."""
+
+import gc
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
+from hashlib import sha256
+
+from controller.events import Json
+from floodlab.comparison.events import events_of, standard_events
+from floodlab.comparison.summary import summarize
+from floodlab.comparison.trial import Job, Trial, explain, run_trial
+from floodlab.parallel import as_completed
+from floodlab.plan import Plan
+from floodlab.scenario import check_scenario
+from floodlab.sweep.spec import Conditions, Point, Sweep
+from topologies import Topology
+
+
+@dataclass(frozen=True)
+class Task:
+    """It carries its network, so that a worker needs none of our files but a scheme's."""
+
+    point: Point
+    topology: Topology
+    scheme: str
+    conditions: Conditions
+
+
+def task_for(sweep: Sweep, point: Point) -> Task:
+    network = sweep.network(point.topology, point.seed)
+    return Task(point, network, sweep.located(point.scheme), sweep.conditions)
+
+
+def carry_out(task: Task) -> Json:
+    """The record of a run, even of one that fails."""
+    conditions, topology = task.conditions, task.topology
+    try:
+        settings = conditions.settings(task.scheme, task.point.policy, task.point.seed)
+        if conditions.commands is None:
+            events = standard_events(topology, settings.seed, conditions.events)
+        else:
+            events = events_of(check_scenario(conditions.commands, Plan(topology, settings)))
+        standard = conditions.commands is None
+        trial = run_trial(Job(topology, settings, events, standard, conditions.model))
+    except Exception as error:
+        return failure(task, explain(error))
+    # A network is full of cycles, and would otherwise outlive several of its successors.
+    gc.collect()
+    return _record(task, trial)
+
+
+def failure(task: Task, cause: str) -> Json:
+    return _record(task, Trial(task.point.scheme, error=cause))
+
+
+def run_locally(tasks: Iterable[Task], jobs: int) -> Generator[Json, None, None]:
+    gc.freeze()
+    try:
+        yield from (record for _, record in as_completed(carry_out, tasks, jobs, failure))
+    finally:
+        gc.unfreeze()
+
+
+def digest(topology: Topology) -> str:
+    """Of all that can change a result."""
+    links = [(e.source, e.target, e.cost, e.reverse_cost, e.delay_us) for e in topology.edges]
+    priorities = [node.priority for node in topology.nodes]
+    return sha256(repr((priorities, links)).encode()).hexdigest()[:16]
+
+
+def _record(task: Task, trial: Trial) -> Json:
+    topology = task.topology
+    size = {"switches": len(topology.nodes), "links": len(topology.edges)}
+    names = task.point._asdict()
+    return names | size | {"network": digest(topology)} | summarize(trial) | names

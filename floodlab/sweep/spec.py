@@ -1,0 +1,249 @@
+"""Sweep files, checked whole before any work starts."""
+
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from controller import registry
+from floodlab import plugins
+from floodlab.comparison.events import DEFAULT_EVENTS
+from floodlab.errors import InputError, unknown
+from floodlab.scenario import check_scenario, decode, read_lines
+from floodlab.settings import Settings, make_settings
+from floodlab.sim import Model, plan_for
+from floodlab.sweep import FORMAT
+from topologies import Topology, TopologyError, load
+
+MAX_BYTES = 1 << 20
+MAX_RUNS = 10_000_000
+SEED = "{seed}"
+
+_KEYS = {
+    "format": int,
+    "topologies": list,
+    "schemes": list,
+    "policies": list,
+    "seeds": (int, list),
+    "scenario": str,
+    "commands": list,
+    "events": int,
+    "timers": str,
+    "refresh": (int, float),
+    "options": dict,
+    "model": dict,
+}
+_KINDS = {int: "a whole number", float: "a fraction", str: "text", list: "a list", dict: "a table"}
+
+T = TypeVar("T")
+
+
+class Point(NamedTuple):
+    """One run, named as in the file."""
+
+    topology: str
+    scheme: str
+    policy: str
+    seed: int
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What all runs share. Results stay valid for as long as this does."""
+
+    #: None for the standard scenario.
+    commands: Sequence[str] | None
+    events: int
+    timers: str
+    refresh: float | None
+    options: Mapping[str, str]
+    model: Model
+
+    def settings(self, scheme: str, policy: str, seed: int) -> Settings:
+        options = {**self.options, **({} if policy == "all" else {"policy": policy})}
+        return make_settings(
+            scheme, seed=seed, timers=self.timers, refresh_s=self.refresh, options=options
+        )
+
+
+@dataclass(frozen=True)
+class Sweep:
+    path: Path
+    text: str
+    topologies: Sequence[str]
+    schemes: Sequence[str]
+    policies: Sequence[str]
+    seeds: Sequence[int]
+    conditions: Conditions
+
+    def __len__(self) -> int:
+        return len(self.topologies) * len(self.schemes) * len(self.policies) * len(self.seeds)
+
+    def points(self) -> Iterator[Point]:
+        """Seed by seed, so that a sweep cut short has a little of everything."""
+        for seed in self.seeds:
+            for names in product(self.topologies, self.schemes, self.policies):
+                yield Point(*names, seed)
+
+    def network(self, topology: str, seed: int) -> Topology:
+        return _load(self.located(topology.replace(SEED, str(seed))))
+
+    def located(self, name: str) -> str:
+        """A file is looked for beside the sweep file."""
+        file = name.rpartition(":")[0] if plugins.is_file(name) and name[-3:] != ".py" else name
+        beside = self.path.absolute().parent / Path(file).expanduser()
+        is_file = beside.suffix.isascii() and beside.suffix[1:2].isalpha() and ":" not in file
+        return str(beside) + name.removeprefix(file) if is_file else name
+
+
+_load = lru_cache(maxsize=32)(load)
+
+
+def read_sweep(path: Path) -> Sweep:
+    text = _read(path)
+    with _blaming(str(path)):
+        try:
+            table = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"this is not valid TOML: {error}") from error
+        _check_keys(table)
+        plugins.load_installed()
+        sweep = Sweep(
+            path,
+            text,
+            _distinct(table, "topologies", str, None),
+            _distinct(table, "schemes", str, list(registry.schemes())),
+            _distinct(table, "policies", str, ["all"]),
+            _seeds(table),
+            _conditions(table, path),
+        )
+        _check_runs(sweep)
+    return sweep
+
+
+def _read(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path} is too large for a sweep file: the limit is 1 MB")
+    return re.sub(r"\r+\n?", "\n", decode(data))
+
+
+@contextmanager
+def _blaming(where: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, TopologyError) as error:
+        raise InputError(f"{where}: {error}") from error
+
+
+def _check_keys(table: Mapping[str, Any]) -> None:
+    if table.get("format", FORMAT) != FORMAT:
+        raise InputError(f"format is {table['format']!r}; this floodlab reads format {FORMAT}")
+    for key, value in table.items():
+        if key not in _KEYS:
+            raise unknown("key", key, _KEYS)
+        _check_kind(key, value, _KEYS[key])
+    if len(rivals := [key for key in ("scenario", "commands", "events") if key in table]) > 1:
+        raise InputError(f"choose one of {' and '.join(rivals)}")
+
+
+def _check_kind(name: str, value: object, kinds: Any) -> None:
+    allowed = kinds if isinstance(kinds, tuple) else (kinds,)
+    if type(value) not in allowed:
+        raise InputError(f"{name} must be {' or '.join(_KINDS[k] for k in allowed)}, not {value!r}")
+
+
+def _listed(table: Mapping[str, Any], key: str, kind: type[T]) -> list[T]:
+    for item in table[key]:
+        _check_kind(f"each of {key}", item, kind)
+    if not table[key]:
+        raise InputError(f"{key} is empty")
+    return list(table[key])
+
+
+def _distinct(
+    table: Mapping[str, Any], key: str, kind: type[T], default: list[T] | None
+) -> list[T]:
+    if key not in table:
+        if default is None:
+            raise InputError(f'{key} is missing; write, for one, {key} = ["nsfnet"]')
+        return default
+    items = _listed(table, key, kind)
+    [(commonest, count)] = Counter(items).most_common(1)
+    if count > 1:
+        raise InputError(f"{key} has {commonest!r} twice")
+    return items
+
+
+def _seeds(table: Mapping[str, Any]) -> Sequence[int]:
+    seeds = table.get("seeds", 1)
+    if isinstance(seeds, list):
+        return _distinct(table, "seeds", int, None)
+    if not 1 <= seeds <= MAX_RUNS:
+        raise InputError(f"seeds must be a list, or a count from 1 to {MAX_RUNS:,}")
+    return range(1, seeds + 1)
+
+
+def _conditions(table: Mapping[str, Any], path: Path) -> Conditions:
+    commands = None
+    if "scenario" in table:
+        commands = read_lines(path.parent / Path(table["scenario"]).expanduser())
+    elif "commands" in table:
+        commands = _listed(table, "commands", str)
+    if table.get("events", 1) < 1:
+        raise InputError("events must be at least 1")
+    options = _section(table, "options", lambda key: key.replace("_", "-"))
+    for name, value in options.items():
+        _check_kind(f"the option {name}", value, (str, int, float))
+    if "policy" in options:
+        raise InputError('give the policy as policies = ["..."], above [options]')
+    model = _section(table, "model", lambda key: key.replace("-", "_"))
+    for name, value in model.items():
+        if name not in Model.__annotations__:
+            raise unknown("key of [model]", name, Model.__annotations__)
+        _check_kind(name, value, Model.__annotations__[name])
+    return Conditions(
+        commands,
+        table.get("events", DEFAULT_EVENTS),
+        table.get("timers", "fast"),
+        table.get("refresh"),
+        {name: str(value) for name, value in options.items()},
+        Model(**model),
+    )
+
+
+def _section(table: Mapping[str, Any], name: str, spell: Callable[[str], str]) -> dict[str, Any]:
+    section = table.get(name, {})
+    if strays := [key for key in section if key in _KEYS]:
+        raise InputError(f"{strays[0]} is inside [{name}]; move it above that heading")
+    return {spell(key): value for key, value in section.items()}
+
+
+def _check_runs(sweep: Sweep) -> None:
+    if len(sweep) > MAX_RUNS:
+        raise InputError(f"that makes {len(sweep):,} runs; the limit is {MAX_RUNS:,}")
+    conditions, seed = sweep.conditions, sweep.seeds[0]
+    # Files first, as they may declare options.
+    for scheme in sweep.schemes:
+        plugins.resolve(sweep.located(scheme))
+    for scheme, policy in product(sweep.schemes, sweep.policies):
+        settings = conditions.settings(sweep.located(scheme), policy, seed)
+    for topology in sweep.topologies:
+        varies = SEED in topology and conditions.commands is not None
+        for each in sweep.seeds if varies else [seed]:
+            with _blaming(f"the topology {topology.replace(SEED, str(each))}"):
+                plan = plan_for(sweep.network(topology, each), settings)
+                if conditions.commands is None and not plan.wires:
+                    raise InputError("it has no links, so there is nothing to flood over")
+                if conditions.commands and not check_scenario(conditions.commands, plan):
+                    raise InputError("the scenario has no commands")

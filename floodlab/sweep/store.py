@@ -1,0 +1,188 @@
+"""The results file: a line of JSON that states the conditions, then a line for each run.
+
+A line is on disk before its run counts as done. Only the last line can be torn, and it is dropped.
+"""
+
+import fcntl
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import BinaryIO, Self
+
+from controller.events import Json
+from floodlab.errors import InputError
+from floodlab.language import first_word
+from floodlab.sweep import FORMAT
+from floodlab.sweep.runs import digest
+from floodlab.sweep.spec import Point, Sweep
+
+_KIND = "floodlab sweep results"
+_ELSEWHERE = "remove it, or name another file with --results"
+_FIELDS = {*Point._fields, "network", "ok", "stale", "failed", "problem", "totals", "phases"}
+
+
+class Store:
+    def __init__(self, path: Path, sweep: Sweep) -> None:
+        self.path = path
+        self._sweep = sweep
+        self._axes = [
+            {value: index for index, value in enumerate(axis)}
+            for axis in (sweep.topologies, sweep.schemes, sweep.policies)
+        ]
+        seeds = sweep.seeds
+        self._listed_seeds = {} if isinstance(seeds, range) else {s: i for i, s in enumerate(seeds)}
+        #: A bit for each run.
+        self._done = bytearray(len(sweep) // 8 + 1)
+        self.count = 0
+        self._file = self._open(path)
+        try:
+            self._begin()
+        except BaseException:
+            self._file.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def missing(self) -> Iterator[Point]:
+        return (point for point in self._sweep.points() if not self._has(self._index(point)))
+
+    def add(self, record: Json) -> None:
+        self._append(record)
+        self._mark(self._index(_point(record)))
+
+    def records(self) -> Iterator[Json]:
+        """Of this sweep's runs. Those of runs that it no longer lists stay in the file."""
+        return (record for record in self._all_records() if self._index(_point(record)) >= 0)
+
+    def forget_failures(self) -> None:
+        """So that those runs are tried again."""
+        path = self.path.resolve()
+        fresh = self._open(path.with_name(path.name + ".new"))
+        try:
+            fresh.truncate(0)
+            with path.open("rb") as old:
+                fresh.write(old.readline())
+            for record in self._all_records():
+                if not record["failed"] or self._index(_point(record)) < 0:
+                    fresh.write(_line(record))
+            os.fsync(fresh.fileno())
+            Path(fresh.name).replace(path)
+        except OSError as error:
+            raise InputError(f"cannot write {fresh.name}: {error.strerror}") from error
+        self._file.close()
+        self._file, self._done, self.count = fresh, bytearray(len(self._done)), 0
+        self._begin()
+
+    def _open(self, path: Path) -> BinaryIO:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if path.exists() and not path.is_file():
+                raise InputError(f"cannot keep results in {path}: it is not a file")
+            file = path.open("a+b", buffering=0)
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from error
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            file.close()
+            raise InputError(f"another sweep is writing to {self.path}") from None
+        return file
+
+    def _begin(self) -> None:
+        header = {"kind": _KIND, "format": FORMAT, "version": version("floodlab")}
+        header["conditions"] = _conditions(self._sweep)
+        with self.path.open("rb") as file:
+            first = file.readline()
+            if not first.endswith(b"\n") and _line(header).startswith(first):
+                self._file.truncate(0)
+                self._append(header)
+                return
+            self._check_header(first, header["conditions"])
+            whole = len(first) + sum(len(line) for line in file if line.endswith(b"\n"))
+        for record in self.records():
+            point = _point(record)
+            if record["network"] != digest(self._sweep.network(point.topology, point.seed)):
+                raise InputError(f"{point.topology} has changed since {self.path}; {_ELSEWHERE}")
+            if self._has(self._index(point)):
+                raise InputError(f"{self.path} has this run twice: {', '.join(map(str, point))}")
+            self._mark(self._index(point))
+        self._file.truncate(whole)
+
+    def _check_header(self, line: bytes, conditions: Json) -> None:
+        header = _parsed(line)
+        if header.get("kind") != _KIND or not line.endswith(b"\n"):
+            raise InputError(f"{self.path} is not a sweep's results; name another with --results")
+        if header.get("format") != FORMAT:
+            raise InputError(f"{self.path} has format {header.get('format')}, of a later floodlab")
+        theirs = header.get("conditions", {})
+        if changed := [key for key, value in conditions.items() if theirs.get(key) != value]:
+            raise InputError(f"{self.path} was made with other {changed[0]}; {_ELSEWHERE}")
+
+    def _all_records(self) -> Iterator[Json]:
+        with self.path.open("rb") as file:
+            file.readline()
+            for number, line in enumerate(file, start=2):
+                if line.endswith(b"\n") and line.strip():
+                    record = _parsed(line)
+                    if not record.keys() >= _FIELDS:
+                        raise InputError(f"line {number} of {self.path} is damaged; delete it")
+                    yield record
+
+    def _append(self, record: Json) -> None:
+        line = _line(record)
+        try:
+            while line:
+                line = line[self._file.write(line) :]
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            raise InputError(f"cannot write {self.path}: {error.strerror}") from error
+
+    def _index(self, point: Point) -> int:
+        """-1 for a run that the sweep does not list."""
+        seeds = self._sweep.seeds
+        try:
+            index = (
+                self._listed_seeds[point.seed] if self._listed_seeds else seeds.index(point.seed)
+            )
+            for axis, name in zip(self._axes, point[:3], strict=True):
+                index = index * len(axis) + axis[name]
+        except (KeyError, ValueError, TypeError):
+            return -1
+        return index
+
+    def _has(self, index: int) -> bool:
+        return bool(self._done[index >> 3] & 1 << (index & 7))
+
+    def _mark(self, index: int) -> None:
+        self._done[index >> 3] |= 1 << (index & 7)
+        self.count += 1
+
+
+def _conditions(sweep: Sweep) -> Json:
+    conditions = asdict(sweep.conditions)
+    if lines := sweep.conditions.commands:
+        conditions["commands"] = [line.strip() for line in lines if first_word(line)]
+    return conditions
+
+
+def _point(record: Json) -> Point:
+    return Point(*(record[name] for name in Point._fields))
+
+
+def _line(record: Json) -> bytes:
+    return json.dumps(record).encode() + b"\n"
+
+
+def _parsed(line: bytes) -> dict[str, Json]:
+    try:
+        record = json.loads(line)
+    except (ValueError, RecursionError):
+        return {}
+    return record if isinstance(record, dict) else {}

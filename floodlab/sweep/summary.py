@@ -1,0 +1,144 @@
+"""Means over the seeds, gathered one record at a time."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import product
+
+from controller import registry
+from controller.events import Json
+from floodlab import plugins
+from floodlab.comparison.summary import METRICS
+from floodlab.comparison.trial import OUTCOMES
+from floodlab.report.data import Cell, Findings, Plot, Series, Table, as_json
+from floodlab.report.intervals import Estimate, from_moments
+from floodlab.sweep.spec import Point, Sweep
+from floodlab.text import counted
+
+_PROBLEMS_SHOWN = 10
+_FIGURES = ("lsas", "floor_copies", *METRICS, "controller_packets", *OUTCOMES)
+
+
+@dataclass
+class _Moments:
+    """Exact sums, so that the order in which runs ended leaves no trace."""
+
+    count: int = 0
+    total: Fraction = Fraction(0)
+    squares: Fraction = Fraction(0)
+
+    def add(self, value: float) -> None:
+        self.count += 1
+        self.total += Fraction(value)
+        self.squares += Fraction(value) ** 2
+
+    def estimate(self) -> Estimate:
+        spread = (self.squares - self.total**2 / self.count) / max(1, self.count - 1)
+        return from_moments(self.count, float(self.total / self.count), math.sqrt(spread))
+
+
+@dataclass
+class _Cell:
+    """The runs of one topology, scheme and policy."""
+
+    runs: int = 0
+    flags: Counter[str] = field(default_factory=Counter)
+    figures: dict[str, _Moments] = field(default_factory=lambda: defaultdict(_Moments))
+
+    def mean(self, key: str) -> Estimate | None:
+        return self.figures[key].estimate() if key in self.figures else None
+
+    def flagged(self) -> str:
+        return ", ".join(f"{count:,} {flag}" for flag, count in sorted(self.flags.items()))
+
+
+class Summary:
+    def __init__(self, sweep: Sweep, records: Iterable[Json]) -> None:
+        self._sweep = sweep
+        names = product(sweep.topologies, sweep.schemes, sweep.policies)
+        self._cells = {name: _Cell() for name in names}
+        self._problems: list[tuple[Point, str]] = []
+        self.ok = True
+        for record in records:
+            self._add(record)
+
+    def document(self) -> dict[str, Json]:
+        groups = [
+            dict(zip(Point._fields, name, strict=False))
+            | {"runs": cell.runs, **{f: cell.flags[f] for f in ("failed", "stale", "wrong")}}
+            | {"means": as_json({k: cell.mean(k) for k in _FIGURES if k in cell.figures})}
+            for name, cell in self._cells.items()
+        ]
+        problems = [point._asdict() | {"problem": text} for point, text in self._problems]
+        return {"ok": self.ok, "runs": len(self._sweep), "groups": groups, "problems": problems}
+
+    def findings(self, metrics: Sequence[str] = tuple(METRICS)) -> Findings:
+        sweep = self._sweep
+        outcomes = [key for key in OUTCOMES if any(key in c.figures for c in self._cells.values())]
+        names = {key: METRICS[key] for key in metrics}
+        names |= {key: (key.capitalize(), f"{key.capitalize()} (count)") for key in outcomes}
+        flagged = sum(cell.flags.total() for cell in self._cells.values())
+        remarks = [f"{', '.join(map(str, point))}: {text}" for point, text in self._problems]
+        if flagged > len(remarks):
+            remarks.append(f"And {flagged - len(remarks):,} more, which the results file has.")
+        return Findings(
+            f"{sweep.path.name}: {counted(len(sweep), 'run')}",
+            f"Each figure is a mean over {counted(len(sweep.seeds), 'seed')}: of the total for a "
+            "run's events, or of their mean time. A failed or stale run counts in no mean.",
+            tables=[self._table(topology, names) for topology in sweep.topologies],
+            plots=[self._plot(key, label) for key, (_, label) in names.items()],
+            remarks=remarks,
+        )
+
+    def _add(self, record: Json) -> None:
+        point = Point(*(record[name] for name in Point._fields))
+        cell = self._cells[point[:3]]
+        cell.runs += 1
+        if record["ok"]:
+            for key in _FIGURES:
+                if record["totals"].get(key) is not None:
+                    cell.figures[key].add(record["totals"][key])
+            return
+        cell.flags["failed" if record["failed"] else "stale" if record["stale"] else "wrong"] += 1
+        self._problems = sorted([*self._problems, (point, record["problem"])])[:_PROBLEMS_SHOWN]
+        scheme = registry.schemes()[plugins.resolve(self._sweep.located(point.scheme))]
+        self.ok &= record["stale"] and scheme.repairs_at_refresh
+
+    def _variants(self, topology: str) -> Iterator[tuple[str, _Cell]]:
+        sweep = self._sweep
+        for scheme, policy in product(sweep.schemes, sweep.policies):
+            name = scheme if sweep.policies == ["all"] else f"{scheme}, {policy}"
+            yield name, self._cells[topology, scheme, policy]
+
+    def _table(self, topology: str, names: dict[str, tuple[str, str]]) -> Table:
+        rows: list[list[Cell]] = [
+            [name, *map(cell.mean, names), cell.flagged()]
+            for name, cell in self._variants(topology)
+        ]
+        return Table(topology, ["Scheme", *(heading for heading, _ in names.values()), ""], rows)
+
+    def _plot(self, key: str, label: str) -> Plot:
+        series = [
+            Series(
+                topology,
+                [(name, m) for name, cell in self._variants(topology) if (m := cell.mean(key))],
+            )
+            for topology in self._sweep.topologies
+        ]
+        values = [cell.mean(key) for cell in self._cells.values()]
+        sizes = [each.value for each in values if each and each.value > 0] or [1]
+        wide = max(sizes) > 50 * min(sizes)
+        return Plot(label.partition(" (")[0], "", label, series, log_y=wide)
+
+
+def run_rows(records: Iterable[Json]) -> Iterator[Sequence[object]]:
+    """For a spreadsheet: a row for each run's events, and one for each of its phases."""
+    names = (*Point._fields, "switches", "links")
+    yield [*names, "phase", "ok", "stale", *_FIGURES, "problem"]
+    for record in records:
+        for phase, part in {"events": record, **record["phases"]}.items():
+            figures = map((part["totals"] or {}).get, _FIGURES)
+            head = [record[name] for name in names]
+            yield [*head, phase, part["ok"], part["stale"], *figures, part["problem"]]
