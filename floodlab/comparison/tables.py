@@ -131,7 +131,7 @@ def _plots(schemes: Sequence[Json], names: Sequence[str]) -> Iterator[Plot]:
         return Series(
             phase,
             [
-                (f"{each['scheme']} {flag(each)}".strip(), mean(values))
+                (f"{each['scheme']} {flag(each)}".strip(), mean(values).nonnegative())
                 for each in schemes
                 if (values := _samples(each, phase, metric))
             ],

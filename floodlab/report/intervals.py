@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 LEVEL = 0.95
 
@@ -23,6 +23,10 @@ class Estimate:
             return Estimate(value, samples=self.samples)
         low, high = sorted((offset + factor * self.low, offset + factor * self.high))
         return Estimate(value, low, high, self.samples)
+
+    def nonnegative(self) -> "Estimate":
+        """For a count or a time, whose mean cannot be below zero."""
+        return self if self.low is None else replace(self, low=max(0, self.low))
 
     def __format__(self, spec: str) -> str:
         def show(value: float) -> str:

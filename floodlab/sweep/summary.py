@@ -48,7 +48,7 @@ class _Cell:
     figures: dict[str, _Moments] = field(default_factory=lambda: defaultdict(_Moments))
 
     def mean(self, key: str) -> Estimate | None:
-        return self.figures[key].estimate() if key in self.figures else None
+        return self.figures[key].estimate().nonnegative() if key in self.figures else None
 
     def flagged(self) -> str:
         return ", ".join(f"{count:,} {flag}" for flag, count in sorted(self.flags.items()))
