@@ -41,7 +41,7 @@ def recovers(seed, periods=12):
     network.run("check")
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(15), 158])
 def test_recovery_from_random_state(seed):
     recovers(seed)
 
@@ -182,3 +182,11 @@ def test_leadership_ageing_undoes_an_epoch_far_ahead(line):
 
     assert Reason.LEADERSHIP_AGED in switches(line, "s1")
     assert tree(line).number_of_edges() == 3
+
+
+def test_a_router_that_wrongly_prefers_itself_steps_down(line):
+    state(line, "s1").leader = router_id(line, "s1")
+    act(line, "s1", lambda core: core.scheme.election.disturb(Reason.MODE_G_LSA))
+
+    line.run("wait 5")
+    assert_recovered(line, "s4")

@@ -50,14 +50,16 @@ def test_an_endless_cta_is_refused(monkeypatch):
 
 
 def test_decode_reads_every_message(tmp_path, capsys):
-    with start("ring:6", pcap=tmp_path) as network:
+    with start("ring:6", {"s6": 4}, pcap=tmp_path) as network:
         network.run("cost s4 s5 50", "link s6 s1 down", "converge")
 
     assert main(["decode", str(tmp_path / "s4-s5.control.pcap"), "--json"]) == 0
 
-    last = {packet["name"]: packet for packet in json.loads(capsys.readouterr().out)["packets"]}
+    packets = json.loads(capsys.readouterr().out)["packets"]
+    last = {packet["name"]: packet for packet in packets}
     assert {"Cta", "Ballot", "Lea", "ModeGUpdate", "TLsrAck"} <= set(last)
     assert last["Cta"]["parents"]["10.0.1.1"] == "10.0.2.1"
-    assert len(last["Cta"]["lsas"]) == 6
+    assert len(last["Cta"]["lsas"]) == 7
+    assert '"name": "T-LSR Rank", "rank": 4' in json.dumps(packets)
     assert last["Lea"]["leader"] == "10.0.6.1"
     assert last["Cta"]["round"] == last["Ballot"]["round"] == last["Lea"]["round"]

@@ -227,3 +227,13 @@ def test_a_leader_that_restarts_unnoticed_may_count_epochs_from_zero():
 
     tree(network)
     assert views(network)["s2"]["epoch"] < 3
+
+
+def test_a_steady_stream_of_changes_does_not_put_off_the_election():
+    network = start("ring:6")
+    network.run("link s6 s1 down")
+
+    for step in range(30):
+        network.run(f"cost s{step % 5 + 1} s{step % 5 + 2} {20 + step}", "wait 0.041")
+
+    tree(network)

@@ -8,7 +8,7 @@ from controller.core import Core
 from controller.flooding.t_lsr.messages import Cta, ModeGUpdate, Round, TLsrAck
 from controller.plugin import Message, Neighbor
 from controller.wire.errors import Malformed
-from controller.wire.lsa import LsaKey
+from controller.wire.lsa import Lsa, LsaKey
 
 NUMBERS = 1 << 32
 #: Bounds the memory that a neighbour can make us spend.
@@ -106,7 +106,7 @@ class ModeGQueue:
         for neighbor, keys in self._queued.items():
             if keys and (neighbor, ModeGUpdate.code) not in self._courier.owed:
                 room = self._core.transport.room(neighbor.link) - _UPDATE_OVERHEAD
-                lsas = []
+                lsas: list[Lsa] = []
                 for key in list(keys):
                     lsa = self._core.database.entries[key].lsa
                     room -= len(lsa.raw)

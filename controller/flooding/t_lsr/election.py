@@ -28,6 +28,8 @@ class Election:
         # At random, so that no ballot from before a restart is counted.
         self._number = core.rng.randrange(NUMBERS)
         self._attempts = 0
+        #: When the next round starts even if disturbances go on.
+        self._latest_us: int | None = None
         self._cta: list[Cta] = []
         self._broadcast_us = 0
         self._broadcast_timer = Timer(core.clock, self.broadcast_cta)
@@ -51,8 +53,11 @@ class Election:
         state.enter_g(reason)
         if state.leads:
             state.round = None
-            delay_us = state.timing.election_delay_us << min(self._attempts, _DOUBLINGS)
-            self._broadcast_timer.start(delay_us)
+            delay_us, now_us = state.timing.election_delay_us, self._core.clock.now_us
+            if self._latest_us is None:
+                self._latest_us = now_us + (delay_us << _DOUBLINGS)
+            calm_us = delay_us << min(self._attempts, _DOUBLINGS)
+            self._broadcast_timer.start(min(calm_us, self._latest_us - now_us))
         elif not self.links_unconfirmed:
             state.periodic.postpone_reminder()
 
@@ -82,13 +87,17 @@ class Election:
         if leader != state.leader:
             state.leader, state.epoch = leader, NO_EPOCH
             state.set_tree({})
-            self._attempts, self.round_us = 0, None
+            self._attempts, self._latest_us, self.round_us = 0, None, None
             self._broadcast_timer.cancel()
         self.withdraw(reason)
 
     def broadcast_cta(self) -> None:
         core, state = self._core, self._state
         self.review()
+        # Its own CTAs keep its leadership from ageing, so nothing else would depose a false leader.
+        if state.image.best(state.reachable) != state.leader:
+            self.elect(Reason.ROUTERS_CHANGED)
+        self._latest_us = None
         if not state.leads:
             return
         if state.awaited:

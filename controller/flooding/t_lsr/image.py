@@ -6,6 +6,7 @@ from controller.clock import Timer
 from controller.config import DEFAULT_PRIORITY
 from controller.core import Core
 from controller.ospf.updates import MAX_LSAS
+from controller.wire import opaque
 from controller.wire.errors import Malformed
 from controller.wire.lsa import (
     AREA_OPAQUE_LSA,
@@ -20,6 +21,7 @@ from controller.wire.lsa import (
 OPTION_MODE_T = 0x04
 #: In the Router Information LSA. A router of the default rank leaves it out.
 RANK_TLV = 32770
+opaque.INFORMATION_TLVS[RANK_TLV] = "T-LSR Rank", lambda value: {"rank": int.from_bytes(value[:1])}
 
 
 def starts_in_mode_t(lsa: Lsa) -> bool:

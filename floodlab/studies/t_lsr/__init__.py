@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from operator import attrgetter
 
+from floodlab.report.data import Cell
 from floodlab.studies import (
     Claim,
     Estimate,
@@ -73,7 +74,7 @@ def _share(trials: Sequence[Trial], field: str) -> Estimate:
 
 
 def _table(title: str, trials: Trials, fields: Mapping[str, str], note: str) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [size, *(_mean(some, field) for field in fields.values())] for size, some in trials.items()
     ]
     return Table(title, ["Routers", *fields], rows, note)
@@ -95,7 +96,7 @@ def _periodic(trials: Trials) -> Table:
 
 
 def _ctas(trials: Trials) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [size, mean_degree(size), len(some), _mean(some, "cta_ms"), _mean(some, "cycle.frames")]
         for size, some in trials.items()
     ]
@@ -105,7 +106,7 @@ def _ctas(trials: Trials) -> Table:
 
 
 def _compared(title: str, trials: Trials, flood: str, note: str) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [size, name, *(_mean(some, f"{prefix}{flood}.{field}") for field in _FLOOD_FIELDS)]
         for size, some in trials.items()
         for name, prefix in _SCHEMES.items()
@@ -135,7 +136,7 @@ def _switching(trials: Trials) -> Table:
 
 
 def _repair(trials: Trials) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [
             size,
             proportion(sum(trial.switched for trial in some), len(some)).scaled(100),
