@@ -279,11 +279,15 @@ def test_a_bad_topology_lsa_is_dropped_and_counted(fabric):
 
 
 def test_a_warm_start_with_a_topology_in_several_lsas():
-    network = simulate("random:200,6", "dynamic", start="warm")
+    network = simulate("random:200,3", "dynamic", start="warm")
 
     assert sum(is_topology_lsa(lsa.key) for lsa in core(network, "s1").database) > 2
-    cut(network, "s1", links(network, "s1")[:1])
-    network.run("converge", "check")
+    assert len(topology_at(network, "s1")) == 200
+    assert (
+        network.run(f"cost s1 {links(network, 's1')[0]} 9", "converge")["lsa_copies"]
+        < 2 * 300 - 199
+    )
+    assert len({json.dumps(network.show("digest", s)) for s in ("s1", "s100", "s200")}) == 1
 
 
 @pytest.mark.parametrize("number", ["1", "127", "255", "-1", "fast"])

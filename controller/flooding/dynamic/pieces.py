@@ -1,6 +1,6 @@
 """The parts into which failures have cut a flooding topology."""
 
-from collections.abc import Iterable
+from collections.abc import Set
 
 from controller.core import Core
 from controller.flooding.dynamic.graphs import Graph
@@ -14,8 +14,14 @@ class Pieces:
         self.topology = topology
         self._piece_of: dict[int, int] = {}
 
-    def on_links_changed(self, router_id: int, others: Iterable[int]) -> None:
-        if not self.topology.get(router_id, frozenset()).isdisjoint(others):
+    def on_adjacency(self, neighbor_id: int) -> None:
+        if neighbor_id in self.topology.get(self._core.router_id, ()):
+            self._piece_of.clear()
+
+    def on_links_changed(self, near: int, fars: Set[int]) -> None:
+        """A router has begun or ceased to advertise these. It matters where the far end does."""
+        costs = self._core.database.costs
+        if any(near in costs.get(far, ()) for far in fars & self.topology.get(near, frozenset())):
             self._piece_of.clear()
 
     def is_ours(self, router_id: int) -> bool:
@@ -38,10 +44,13 @@ class Pieces:
         return [far for far in fars if far in advertised and near in costs.get(far, ())]
 
     def _explore(self, start: int) -> None:
-        self._piece_of[start] = start
-        waiting = [start]
-        while waiting:
-            for far in self.live_neighbors(waiting.pop()):
-                if far not in self._piece_of:
-                    self._piece_of[far] = start
+        # `live_neighbors` is inlined, as each router of a simulation runs this over all the others.
+        piece_of, costs, topology = self._piece_of, self._core.database.costs, self.topology
+        waiting = [far for far in self.live_neighbors(start) if far not in piece_of]
+        piece_of |= dict.fromkeys([start, *waiting], start)
+        for near in waiting:
+            advertised = costs.get(near, ())
+            for far in topology[near]:
+                if far not in piece_of and far in advertised and near in costs.get(far, ()):
+                    piece_of[far] = start
                     waiting.append(far)

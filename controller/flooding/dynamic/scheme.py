@@ -138,7 +138,7 @@ class Dynamic(Scheme):
 
     def _on_adjacency(self, neighbor: Neighbor) -> None:
         if self._pieces:
-            self._pieces.on_links_changed(self.router_id, [neighbor.router_id])
+            self._pieces.on_adjacency(neighbor.router_id)
         self._review_now.ensure(0)
 
     def _review(self) -> None:
