@@ -14,7 +14,7 @@ from floodlab.keyfile import read_key
 from floodlab.plugins import resolve
 from floodlab.tree_files import load_algorithm
 
-DEFAULT_SCHEME = "basic-saf"
+DEFAULT_SCHEME = "er-saf"
 
 
 @dataclass(frozen=True)
