@@ -22,11 +22,13 @@ _ARCHIVES = {
     b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
+_STRAY = re.compile(r"[\udc80-\udcff]")
+_OF_UTF_8 = re.compile(r"[^\x00-\x7f\udc80-\udcff]")
 #: Control characters but white space, and the bell and escape that a label may hold.
 _BINARY = re.compile(r"[\x00-\x06\x0e-\x1a]")
 
 
-def read_text(path: Path, notes: list[str]) -> str:
+def read_text(path: Path, repairs: list[str]) -> str:
     """With a line feed at each line's end."""
     try:
         too_large = path.stat().st_size > MAX_FILE_BYTES
@@ -36,10 +38,10 @@ def read_text(path: Path, notes: list[str]) -> str:
         raise TopologyError(f"cannot be read: {error.strerror}") from error
     if too_large or len(data) > MAX_FILE_BYTES:
         raise TopologyError(f"the file is too large: the limit is {MAX_FILE_BYTES >> 20} MB")
-    return decode(data, notes)
+    return decode(data, repairs)
 
 
-def decode(data: bytes, notes: list[str]) -> str:
+def decode(data: bytes, repairs: list[str]) -> str:
     for magic, what in _ARCHIVES.items():
         if data.startswith(magic):
             raise TopologyError(f"the file is {what}")
@@ -52,7 +54,7 @@ def decode(data: bytes, notes: list[str]) -> str:
                 f"{encoding.removesuffix('-sig').upper()}"
             ) from None
     else:
-        text = _decode_unmarked(data, notes)
+        text = _decode_unmarked(data, repairs)
     # DOS ends a file with Ctrl-Z, and joined files keep their marks.
     text = text.removesuffix("\x1a").replace("\ufeff", "")
     if _BINARY.search(text):
@@ -73,14 +75,19 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_unmarked(data: bytes, notes: list[str]) -> str:
+def _decode_unmarked(data: bytes, repairs: list[str]) -> str:
     declared = _DECLARED.match(data)
     for encoding in ["utf-8", *([declared[1].decode()] if declared else [])]:
         try:
             return data.decode(encoding)
         except (UnicodeError, LookupError):
             continue
-    notes.append("Read as Latin-1, as it is not UTF-8; if labels look wrong, save it as UTF-8")
+    # Latin-1 would garble every letter of a file that is UTF-8 but for a stray byte.
+    lenient = data.decode("utf-8", "surrogateescape")
+    if _OF_UTF_8.subn("", lenient)[1] >= _STRAY.subn("", lenient)[1]:
+        line = _STRAY.split(lenient, maxsplit=1)[0].count("\n") + 1
+        raise TopologyError(f"line {line} holds a byte that is not UTF-8, unlike the rest")
+    repairs.append("Read as Latin-1, as it is not UTF-8; if labels look wrong, save it as UTF-8")
     try:
         return data.decode("cp1252")
     except UnicodeDecodeError:

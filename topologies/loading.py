@@ -39,7 +39,7 @@ def load(spec: str | os.PathLike[str]) -> Topology:
 
 def _read_file(path: Path) -> Topology:
     draft = Draft()
-    text = read_text(path, draft.notes)
+    text = read_text(path, draft.repairs)
     reader_for(path.name, text)(text, draft)
     return finish(draft, path.stem)
 

@@ -5,6 +5,7 @@ The first line of its docstring is its help. Only the chosen one is imported, an
 """
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -29,6 +30,9 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label must not end a run on a terminal that cannot show it.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = _dispatch(words)
         sys.stdout.flush()

@@ -5,12 +5,10 @@ import subprocess
 
 import pytest
 
-from controller import registry
 from floodlab import simulate
 from tests.lab.driver import CHECKOUT, FLOODLAB
 
 TREE_SCHEMES = ["be-saf", "er-saf", "unreliable-saf", "hftb", "s-hftb", "tbrpf", "t-lsr"]
-TREE_SCHEMES = [name for name in TREE_SCHEMES if name in registry.schemes()]
 
 
 def routes(network, switches):

@@ -5,7 +5,7 @@ import json
 import networkx as nx
 import pytest
 
-from topologies import from_networkx, load
+from topologies import TopologyError, from_networkx, load
 
 LINKS = [("Köln", "New York", 5, 7, 1500), ("New York", "Oslo", 20, 20, 250)]
 
@@ -190,3 +190,26 @@ def test_a_source_that_numbers_its_switches_keeps_its_numbers(read):
     topology = read("a.txt", "s3 s1\ns1 s2\n")
 
     assert [(edge.source, edge.target) for edge in topology.edges] == [("s3", "s1"), ("s1", "s2")]
+
+
+def test_a_guess_about_the_file_is_reported(read):
+    topology = read("a.csv", "My network\nKöln,Oslo\nOslo,KÖLN\n", "latin-1")
+
+    assert [repair.partition(":")[0].partition(",")[0] for repair in topology.repairs] == [
+        "Read as Latin-1",
+        "Took for a title",
+        "Kept apart names that differ only in case",
+    ]
+
+
+def test_a_stray_byte_does_not_turn_utf_8_into_latin_1(tmp_path):
+    (tmp_path / "a.csv").write_bytes("Köln,Malmö\n".encode() + b"Oslo,Gen\xe8ve\n")
+
+    with pytest.raises(TopologyError, match="line 2 holds a byte that is not UTF-8"):
+        load(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize("header", ["source,km", "cost,to"])
+def test_a_header_without_one_end_is_no_link(read, header):
+    with pytest.raises(TopologyError, match="line 1: the header lacks a source or a target"):
+        read("a.csv", f"{header}\na,3\nb,4\n")

@@ -1,5 +1,7 @@
 import json
+import os
 import subprocess
+import sys
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -142,7 +144,7 @@ def test_the_source_is_never_overwritten(capsys, hostile):
         ("a.csv", "source,target,km\na,b,5\nb,Os", "cut off in line 3"),
         ("a.csv", "source,target,cost\na,b,1\nb,c,-5\n", "line 3: the cost '-5' is negative"),
         ("a.csv", "source,target,cost\na,b,nan\n", "line 2: the cost 'nan' is not a number"),
-        ("a.csv", "source;target;km\na;b;1,100\n", "line 2: '1,100' may have a decimal mark"),
+        ("a.csv", "source;target;km\na;b;1,100\n", "line 2: '1,100' may have a thousands"),
         ("a.csv", "source,target,km\na,b,1,5\n", "line 2 has more cells than the header"),
         ("a.csv", "source,target\na,\n", "line 2 lacks a source or a target"),
         ("a.txt", "My network\na b 1\nb c 2\n", "line 1 alone has no cost"),
@@ -179,3 +181,12 @@ def test_a_wrong_name_suggests_the_nearest(capsys, spec, hint):
     assert main(["topo", spec]) == 2
 
     assert f"did you mean {hint}?" in capsys.readouterr().err
+
+
+def test_a_terminal_without_a_letter_gets_its_escape(tmp_path):
+    (tmp_path / "Köln.csv").write_text("a,b\n")
+    command = [sys.executable, "-m", "floodlab", "topo", tmp_path / "Köln.csv"]
+
+    shown = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+
+    assert b"K\\xf6ln" in shown

@@ -81,16 +81,17 @@ def _split_header(table: list[Row], draft: Draft) -> tuple[list[str], list[Row]]
             raise TopologyError("it is in no known format, and no line names two ends of a link")
     if start:
         titles = [f"line {row.line}" for row in table[:start]]
-        draft.notes.append(f"Took for a title: {listed(titles)}")
+        draft.repairs.append(f"Took for a title: {listed(titles)}")
     first, *rest = table[start:]
     if _ends(first.cells):
         return first.cells, [row for row in rest if row.cells != first.cells]
 
+    _refuse_half_a_header(first)
     used = sorted({i for row in (first, *rest) for i, cell in enumerate(row.cells) if cell})
     header = [""] * (used[-1] + 1)
     if _is_header(first, rest, used):
         header[: len(first.cells)] = first.cells
-        draft.notes.append(
+        draft.repairs.append(
             f"Took line {first.line} for a header, and its first two columns for ends"
         )
     else:
@@ -110,6 +111,15 @@ def _split_header(table: list[Row], draft: Draft) -> tuple[list[str], list[Row]]
         rest.insert(0, first)
     header[used[0]], header[used[1]] = "source", "target"
     return header, rest
+
+
+def _refuse_half_a_header(first: Row) -> None:
+    """Else "source,km" would link each city to its number."""
+    names = [folded(cell) for cell in first.cells if cell]
+    if any(name in _SOURCES | _TARGETS for name in names) and any(
+        meaning_of(name, OF_LINKS) for name in names[:2]
+    ):
+        raise TopologyError(f"line {first.line}: the header lacks a source or a target column")
 
 
 def _is_header(first: Row, rest: list[Row], used: list[int]) -> bool:
@@ -155,7 +165,7 @@ def _read_links(header: list[str], body: list[Row], separator: str, draft: Draft
         draft.add_link(cells[source], cells[target], attributes, f"line {line}", Sense.EITHER)
     spellings = Counter(str(name).casefold() for name in draft.nodes)
     if twins := [quoted(name) for name in draft.nodes if spellings[str(name).casefold()] > 1]:
-        draft.notes.append(f"Kept apart names that differ only in case: {listed(twins)}")
+        draft.repairs.append(f"Kept apart names that differ only in case: {listed(twins)}")
 
 
 def _python_attributes(text: str, line: int) -> dict[str, Any]:

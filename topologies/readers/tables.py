@@ -61,8 +61,8 @@ def plain_numbers(column: Sequence[tuple[int, str]], separator: str) -> list[str
             if mark is None:
                 whole, fraction = re.split("[.,]", digits)
                 raise TopologyError(
-                    f"line {line}: {quoted(cell)} may have a decimal mark or a thousands mark; "
-                    f"write {whole}{fraction} or {whole}.{fraction}0"
+                    f"line {line}: {quoted(cell)} may have a thousands mark or a decimal mark; "
+                    f"write {whole}{fraction} for the one number, {whole}.{fraction}0 for the other"
                 )
         whole, point, fraction = digits.partition(mark or ".")
         if re.fullmatch(r"\d{1,3}([.,]\d{3})+", whole):
