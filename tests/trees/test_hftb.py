@@ -212,3 +212,23 @@ def test_an_lsa_carries_q_values_a_link(scheme):
 def test_qos_names_the_schemes_that_carry_it():
     with pytest.raises(InputError, match="hftb and s-hftb do"):
         simulate("ring:3", "ospf", qos_values=1).run("qos s1 s2 1 5")
+
+
+@pytest.mark.parametrize("topology", ["nsfnet", "random:25,4"])
+def test_the_races_of_a_start_leave_s_hftb_no_false_child(topology):
+    network = simulate(topology, "s-hftb")
+    switches = network.plan.switches
+
+    changes = [f"cost {origin} {network.truth.neighbors(origin)[0]} 77" for origin in switches]
+
+    assert {network.run(each, "converge")["lsa_copies"] for each in changes} == {len(switches) - 1}
+
+
+def test_an_lsa_that_is_flooded_against_its_bit_is_counted():
+    network = flooded(network_of((1, 2), (2, 3), (3, 4)), "hftb")
+    network.run("link s2 s3 down", "converge", "cost s1 s2 50", "converge")
+    assert "tree_lsas_flooded" not in network.show("counters", "s3")
+
+    network.run("link s2 s3 up", "converge", "check")
+
+    assert network.show("counters", "s3")["tree_lsas_flooded"] == 1

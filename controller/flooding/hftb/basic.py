@@ -116,8 +116,7 @@ class Hftb(QosScheme):
 
     def on_new_lsa(self, lsa: Lsa, sender: Neighbor | None) -> None:
         tree = self.tree(lsa.key.origin)
-        # From anyone else it has left its tree, as after a database exchange upstream.
-        on_tree = follows_tree(lsa) and sender is tree.parent
+        on_tree = follows_tree(lsa) and self._keeps_to_tree(tree, sender)
         if lsa.key.type == ROUTER_LSA and sender:
             tree.parent = sender
             tree.disown(sender)
@@ -128,7 +127,9 @@ class Hftb(QosScheme):
 
     def on_exchanged_lsa(self, lsa: Lsa, sender: Neighbor) -> None:
         if lsa.key.type == ROUTER_LSA:
-            self.tree(lsa.key.origin).parent = None
+            tree = self.tree(lsa.key.origin)
+            tree.parent = None
+            tree.disown(sender)
         self._flood_on(lsa, sender)
 
     def acknowledge(self, lsa: Lsa, sender: Neighbor) -> None:
@@ -146,21 +147,16 @@ class Hftb(QosScheme):
     def on_ack(self, header: LsaHeader, sender: Neighbor) -> None:
         key = header.key
         held = self.core.database.live(key) if key.type == ROUTER_LSA else None
-        if held is None or sender.router_id == key.origin:
+        if held is None:
             return
         tree = self.tree(key.origin)
         current = header.sequence == held.header.sequence
-        if not header.options & FT:
+        if not header.options & FT or sender.router_id == key.origin:
             # An older answer may since have been overturned by the instance that we hold.
             if current:
                 tree.disown(sender)
         elif sender not in tree.children and sender is not tree.parent:
-            # What passed while it changed parents may have reached it from neither.
-            missed = [] if current or sender in tree.undecided else [held]
-            for lsa in [*missed, *tree.carried.values()]:
-                self._catch_up(lsa, sender)
-            tree.undecided.discard(sender)
-            tree.children.add(sender)
+            self._adopt(tree, sender, None if current or sender in tree.undecided else held)
         else:
             tree.undecided.discard(sender)
 
@@ -190,8 +186,14 @@ class Hftb(QosScheme):
         self._period_over = True
         self.core.origin.reoriginate(self._own_key)
 
+    def _keeps_to_tree(self, tree: Tree, sender: Neighbor | None) -> bool:
+        # From anyone else an LSA has left its tree, as after a database exchange upstream.
+        return sender is tree.parent
+
     def _flood_on(self, lsa: Lsa, sender: Neighbor | None) -> None:
         others = self.neighbors - {sender}
+        if follows_tree(lsa):
+            self.core.counters["tree_lsas_flooded"] += 1
         if lsa.key.type == ROUTER_LSA:
             self.tree(lsa.key.origin).undecided = set(others)
         self.flood(lsa, to=others)
@@ -203,5 +205,10 @@ class Hftb(QosScheme):
         tree = self.tree(origin)
         return self.neighbors & (tree.children | tree.undecided)
 
-    def _catch_up(self, lsa: Lsa, child: Neighbor) -> None:
-        self.flood(lsa, to=[child])
+    def _adopt(self, tree: Tree, child: Neighbor, missed: Lsa | None) -> None:
+        """`missed` is the router-LSA, if the child has answered an older one and not got this."""
+        # What passed while it changed parents may have reached it from neither.
+        for lsa in filter(None, (missed, *tree.carried.values())):
+            self.flood(lsa, to=[child])
+        tree.undecided.discard(child)
+        tree.children.add(child)

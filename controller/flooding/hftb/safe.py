@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from controller.core import Core
 from controller.flooding.hftb.announcer import Announcer
-from controller.flooding.hftb.basic import Hftb
+from controller.flooding.hftb.basic import Hftb, Tree
 from controller.flooding.hftb.wire import FT, RT, TreeHeaders, marked
 from controller.plugin import Arrival, Lsa, Message, Neighbor
 from controller.registry import register
@@ -125,6 +125,10 @@ class SafeHftb(Hftb):
                 holders.add(neighbor)
         return holders
 
+    def _keeps_to_tree(self, tree: Tree, sender: Neighbor | None) -> bool:
+        # Headers reach whoever the tree misses.
+        return True
+
     def _flood_on(self, lsa: Lsa, sender: Neighbor | None) -> None:
         self._decline_offers(lsa)
         super()._flood_on(lsa, sender)
@@ -135,5 +139,8 @@ class SafeHftb(Hftb):
         for neighbor in self.neighbors - informed:
             self._announcers[neighbor].announce(lsa.header)
 
-    def _catch_up(self, lsa: Lsa, child: Neighbor) -> None:
-        """It has had the header."""
+    def _adopt(self, tree: Tree, child: Neighbor, missed: Lsa | None) -> None:
+        # A late answer may be out of date. A true child will ask again when it sees a header.
+        if missed is None:
+            tree.undecided.discard(child)
+            tree.children.add(child)
