@@ -7,9 +7,11 @@ router of highest priority, then highest ID, and needs no message for it.
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from struct import Struct
 
 from controller.clock import Throttle
 from controller.core import Core
+from controller.wire import opaque
 from controller.wire.errors import Malformed
 from controller.wire.lsa import ROUTER_INFORMATION, ROUTER_LSA, Lsa, LsaKey, opaque_key
 from controller.wire.tlv import decode_tlvs
@@ -18,6 +20,12 @@ from controller.wire.tlv import decode_tlvs
 CANDIDATE_TLV = 32768
 
 _INFORMATION = opaque_key(ROUTER_INFORMATION, 0, 0)[:2]
+_PRIORITY = Struct("!I")
+
+opaque.INFORMATION_TLVS[CANDIDATE_TLV] = (
+    "SAF Candidate",
+    lambda value: {"priority": _PRIORITY.unpack(value)[0]},
+)
 
 
 class Election:
@@ -38,7 +46,7 @@ class Election:
         return self._throttle.timer.running
 
     def stand(self) -> None:
-        self._core.origin.set_information(CANDIDATE_TLV, self._core.config.priority.to_bytes(4))
+        self._core.origin.set_information(CANDIDATE_TLV, _PRIORITY.pack(self._core.config.priority))
 
     def nominate(self, router_id: int | None) -> None:
         """Let another protocol choose: its router leads whichever island it is in."""
@@ -124,4 +132,4 @@ def _priority(lsa: Lsa) -> int | None:
         value = dict(decode_tlvs(lsa.body)).get(CANDIDATE_TLV, b"")
     except Malformed:
         return None
-    return int.from_bytes(value) if len(value) == 4 else None
+    return int.from_bytes(value) if len(value) == _PRIORITY.size else None

@@ -4,14 +4,21 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from controller.addresses import dotted
 from controller.clock import Timer
 from controller.core import Core
 from controller.flooding.saf.election import Election
 from controller.flooding.saf.messages import decode_routers, encode_routers
+from controller.wire import opaque
 from controller.wire.lsa import LsaKey, opaque_key
 
 #: An experimental opaque type. The body is the router IDs, in order.
 ORDERING_LSA = 248
+
+opaque.OPAQUE_TYPES[ORDERING_LSA] = (
+    "SAF Switch Ordering",
+    lambda body: {"order": [dotted(router) for router in decode_routers(body)]},
+)
 
 
 class Order(NamedTuple):
