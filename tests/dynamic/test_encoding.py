@@ -1,4 +1,4 @@
-"""The bytes of RFC 9667, section 5.2, written out by hand."""
+"""The bytes of RFC 9667, section 5.2, one by one."""
 
 import networkx as nx
 import pytest
@@ -10,6 +10,8 @@ from controller.flooding.dynamic.encoding import (
     encode_advertisement,
 )
 from controller.wire.errors import Malformed
+from controller.wire.lsa import make_lsa, opaque_key
+from controller.wire.opaque import describe_opaque
 
 A, B, C = 0x01010101, 0x02020202, 0x03030303
 THREE_IDS = "0001 0014  0000 80 00  01 0003 00  01010101 02020202 03030303"
@@ -40,10 +42,10 @@ def test_a_large_topology_spans_several_lsas(room):
     assert decode_advertisement(tuple(bodies[1:])) is None
 
 
-def test_the_lowest_last_index_counts():
-    shorter = "0001 000c  0001 80 00  01 0001 00  02020202"
+def test_the_lowest_last_index_counts_and_a_list_beyond_it_is_ignored_whole():
+    two = "0001 0010  0000 80 00  01 0002 00  03030303 02020202"
 
-    assert decode(THREE_IDS, shorter + "0002 0006 0000 0001 0002 0000").topology == {A: {B}, B: {A}}
+    assert decode(two + "0002 0006 0000 0001 0002 0000", THREE_IDS).topology == {C: {B}, B: {C}}
 
 
 def test_a_designated_router_takes_an_index_and_unknown_tlvs_are_skipped():
@@ -68,3 +70,20 @@ def test_a_bad_tlv_is_malformed(body):
     with pytest.raises(Malformed):
         decode_body(bytes.fromhex(body))
     assert decode(THREE_IDS + "0002 0004 0000 0001", body) is None
+
+
+@pytest.mark.parametrize(
+    ("bits", "described"),
+    [
+        ("0004 80000000", {"bits": ["Local Edge Enabled for Flooding"]}),
+        ("0004 40000001", {"bits": ["bit 1", "bit 31"]}),
+        ("0002 8000 0000", {"error": "bad Link Attributes Bits sub-TLV", "value": "8000"}),
+    ],
+)
+def test_the_link_attributes_bits_are_named(bits, described):
+    body = bytes.fromhex("0001 0014  01 000000 02020202 0a000001  0015" + bits)
+
+    [link] = describe_opaque(make_lsa(opaque_key(8, 1, A), 1, body))["tlvs"]
+
+    assert (link["name"], link["link_id"]) == ("Extended Link", "2.2.2.2")
+    assert link["tlvs"] == [{"tlv": 21, "name": "Link Attributes Bits"} | described]

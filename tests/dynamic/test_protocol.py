@@ -11,7 +11,7 @@ from controller.flooding.dynamic.area import is_topology_lsa
 from controller.flooding.dynamic.encoding import AREA_LEADER, TOPOLOGY_LSA, Candidacy
 from controller.flooding.dynamic.graphs import from_edges
 from controller.switch import ToGroup
-from controller.wire.lsa import INITIAL_SEQUENCE, make_lsa, opaque_key
+from controller.wire.lsa import INITIAL_SEQUENCE, ROUTER_INFORMATION, make_lsa, opaque_key
 from controller.wire.packets import DD_RESYNC, Description, LsUpdate
 from floodlab import InputError, simulate
 from floodlab.chaos.faults import draw_faults
@@ -162,6 +162,63 @@ def test_a_lost_spine_costs_one_new_topology_from_each_office(fabric):
     assert fabric.run("switch s1 stop", "converge")["lsas"] == 8 + 2
 
 
+def test_an_unreachable_router_leaves_the_advertised_topology(fabric):
+    fabric.run("switch s10 stop", "converge")
+
+    area = core(fabric, "s1").scheme._area
+    topology = area.advertisement(router_id(fabric, "s12")).topology
+    assert set(topology) == {router_id(fabric, switch) for switch in fabric.truth.running()}
+
+
+def test_a_flooding_request_brings_a_resynchronisation_although_nothing_was_missed(fabric):
+    spare = min(SPINES - set(links(fabric, "s5")))
+    asking = core(fabric, "s5").neighbor(router_id(fabric, spare))
+    asking.resynchronize()
+    fabric.run("converge", "wait 1")
+    descriptions = record(fabric, Description)
+
+    core(fabric, "s5").scheme.hello_flags = lambda to: 0x21 if to is asking else 0x01
+    fabric.run("wait 1.1")
+
+    assert temporary(fabric) == {(spare, "s5"): "the neighbour asks for it"}
+    assert descriptions
+    assert all(packet.flags & DD_RESYNC for packet in descriptions)
+
+
+def test_a_candidacy_may_stand_in_any_router_information_lsa():
+    network = mixed("complete:5", {"s2": OSPF})
+    key = opaque_key(ROUTER_INFORMATION, 7, router_id(network, "s2"))
+
+    core(network, "s2").origin.advertise(key, bytes.fromhex("0011 0004 09 80 0000"))
+    network.run("cost s2 s1 20", "converge", "check")
+
+    shown = network.show("flooding", "s1")
+    assert (shown["leader"], shown["algorithm"]) == ("s2", 128)
+
+
+def test_leef_advertises_the_flooding_links_and_no_temporary_one(monkeypatch):
+    network = simulate("leafspine:3,5", "dynamic", dynamic_leef="on")
+
+    def advertised():
+        return {
+            (lsa.key.origin, int.from_bytes(lsa.body[8:12]))
+            for lsa in core(network, "s1").database
+            if lsa.key.opaque_type == 8 and not lsa.flushed
+        }
+
+    def flooding():
+        ends = ((near, far) for near in network.plan.switches for far in links(network, near))
+        return {(router_id(network, near), router_id(network, far)) for near, far in ends}
+
+    assert advertised() == flooding() != set()
+    silence_leaders(monkeypatch)
+    cut(network, "s4", links(network, "s4"))
+    network.run("wait 1")
+
+    assert temporary(network)
+    assert advertised() == flooding()
+
+
 def test_the_backups_topology_serves_at_once(monkeypatch):
     network = simulate("complete:10", "dynamic")
     before = edges(topology_at(network, "s1"))
@@ -298,16 +355,22 @@ def test_only_private_algorithm_numbers_are_taken(number):
 
 @pytest.mark.parametrize("seed", range(1, 5))
 @pytest.mark.parametrize(
-    ("changes", "mode"), [({}, "distributed"), ({"s1": OSPF, "s8": OSPF}, "centralized")]
+    ("changes", "options"),
+    [
+        ({}, {"dynamic_algorithm": "distributed"}),
+        ({"s1": OSPF, "s8": OSPF}, {}),
+        ({}, {"dynamic_leef": "on"}),
+    ],
+    ids=["distributed", "plain routers", "leef"],
 )
-def test_the_campaign_in_distributed_mode_and_beside_plain_routers(changes, mode, seed):
-    plan = planned("leafspine:3,5", changes, seed, dynamic_algorithm=mode)
+def test_the_campaign_under_other_settings(changes, options, seed):
+    plan = planned("leafspine:3,5", changes, seed, **options)
 
     assert run_trial(plan, draw_faults(plan)).problem is None
 
 
 def test_decode_names_every_item(tmp_path, capsys):
-    with simulate("leafspine:3,4", "dynamic", pcap=tmp_path) as network:
+    with simulate("leafspine:3,4", "dynamic", pcap=tmp_path, dynamic_leef="on") as network:
         [spare] = {"s1", "s2", "s3"} - set(links(network, "s4"))
         cut(network, "s4", links(network, "s4"))
         network.run("converge")
@@ -322,6 +385,7 @@ def test_decode_names_every_item(tmp_path, capsys):
         '"name": "Area Router IDs", "first_index": 0, "last": true, "ids": ["10.0.1.1"',
         '"name": "Flooding Path", "indices": [',
         '"LSDB Resynchronization", "Flooding Request"',
+        '"name": "Link Attributes Bits", "bits": ["Local Edge Enabled for Flooding"]',
     ):
         assert item in text
 

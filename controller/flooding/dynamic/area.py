@@ -16,8 +16,11 @@ from controller.flooding.dynamic.encoding import (
 )
 from controller.flooding.dynamic.graphs import Graph, component, induced
 from controller.wire.errors import Malformed
-from controller.wire.lsa import AREA_OPAQUE_LSA, ROUTER_INFORMATION, Lsa, LsaKey, opaque_key
+from controller.wire.lsa import AREA_OPAQUE_LSA, ROUTER_INFORMATION, Lsa, LsaKey
 from controller.wire.tlv import decode_tlvs
+
+#: Of one kind of LSA, by origin.
+_Bodies = dict[int, dict[LsaKey, bytes]]
 
 
 def is_topology_lsa(key: LsaKey) -> bool:
@@ -29,24 +32,20 @@ class Area:
         self._core = core
         self.candidates: dict[int, Candidacy] = {}
         self.supporters: set[int] = set()
-        self._bodies: dict[int, dict[LsaKey, bytes]] = {}
+        self._bodies: _Bodies = {}
+        self._information: _Bodies = {}
         self._ranking: list[int] | None = None
 
     def learn(self, key: LsaKey, lsa: Lsa | None) -> bool:
         """Take note of a new or vanished LSA. True if it says anything new on this subject."""
         origin = key.origin
         if is_topology_lsa(key):
-            bodies = self._bodies.pop(origin, {})
-            before = bodies.pop(key, None)
-            if lsa:
-                bodies[key] = lsa.body
-            if bodies:
-                self._bodies[origin] = bodies
-            return before != bodies.get(key)
-        if key != opaque_key(ROUTER_INFORMATION, 0, origin):
+            return _file(self._bodies, key, lsa)
+        if key.type != AREA_OPAQUE_LSA or key.opaque_type != ROUTER_INFORMATION:
             return False
+        _file(self._information, key, lsa)
         known = self.candidates.pop(origin, None), origin in self.supporters
-        candidacy, supports = _read_information(lsa.body if lsa else b"")
+        candidacy, supports = _read_information(_in_order(self._information, origin))
         if candidacy:
             self.candidates[origin] = candidacy
         (self.supporters.add if supports else self.supporters.discard)(origin)
@@ -62,8 +61,7 @@ class Area:
         return leader, backup
 
     def advertisement(self, origin: int) -> Advertisement | None:
-        bodies = self._bodies.get(origin, {})
-        return decode_advertisement(tuple(bodies[key] for key in sorted(bodies)))
+        return decode_advertisement(_in_order(self._bodies, origin))
 
     def topologies(self, graph: Graph) -> Iterator[Graph]:
         """Those that the graph's routers advertise, ours first."""
@@ -84,14 +82,30 @@ class Area:
         return two_way if len(reachable) == len(two_way) else induced(two_way, reachable)
 
 
+def _file(shelf: _Bodies, key: LsaKey, lsa: Lsa | None) -> bool:
+    """True if the body has changed."""
+    bodies = shelf.pop(key.origin, {})
+    before = bodies.pop(key, None)
+    if lsa:
+        bodies[key] = lsa.body
+    if bodies:
+        shelf[key.origin] = bodies
+    return before != bodies.get(key)
+
+
+def _in_order(shelf: _Bodies, origin: int) -> tuple[bytes, ...]:
+    return tuple(body for _, body in sorted(shelf.get(origin, {}).items()))
+
+
 @lru_cache(maxsize=256)
-def _read_information(body: bytes) -> tuple[Candidacy | None, bool]:
+def _read_information(bodies: tuple[bytes, ...]) -> tuple[Candidacy | None, bool]:
     """Other plug-ins share this LSA, so a bad TLV of ours counts as absent."""
-    candidacy, supports = None, False
+    tlvs: dict[int, bytes] = {}
+    # Of repeated TLVs, the first in the lowest instance counts.
+    for body in reversed(bodies):
+        with suppress(Malformed):
+            tlvs.update(reversed(decode_tlvs(body)))
+    candidacy = None
     with suppress(Malformed):
-        # Of repeated TLVs, the first counts.
-        tlvs = dict(reversed(decode_tlvs(body)))
-        supports = DYNAMIC_FLOODING in tlvs
-        if AREA_LEADER in tlvs:
-            candidacy = Candidacy.decode(tlvs[AREA_LEADER])
-    return candidacy, supports
+        candidacy = Candidacy.decode(tlvs.get(AREA_LEADER, b""))
+    return candidacy, DYNAMIC_FLOODING in tlvs

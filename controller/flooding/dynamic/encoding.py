@@ -58,6 +58,10 @@ class RouterIds(NamedTuple):
     #: Each ID after its type.
     ids: tuple[tuple[int, int], ...]
 
+    @property
+    def end(self) -> int:
+        return self.first_index + len(self.ids)
+
     @classmethod
     def decode(cls, value: bytes) -> "RouterIds":
         if len(value) < _IDS_HEADER.size or len(value) % 4:
@@ -105,10 +109,14 @@ def decode_advertisement(bodies: tuple[bytes, ...]) -> Advertisement | None:
     except Malformed:
         return None
     lists = [ids for found, _ in decoded for ids in found]
+    # 5.2.5.1: the lowest last index counts, and any TLV that goes beyond it is ignored whole.
+    count = min((ids.end for ids in lists if ids.last), default=0)
     entries = {
-        index: entry for ids in lists for index, entry in enumerate(ids.ids, start=ids.first_index)
+        index: entry
+        for ids in lists
+        if ids.end <= count
+        for index, entry in enumerate(ids.ids, start=ids.first_index)
     }
-    count = min((ids.first_index + len(ids.ids) for ids in lists if ids.last), default=0)
     if not count or any(index not in entries for index in range(count)):
         return None
     routers = {index: entries[index][1] for index in range(count) if entries[index][0] == _ROUTER}

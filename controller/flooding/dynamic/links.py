@@ -1,10 +1,12 @@
 """The links on which we flood, as they come and go (RFC 9667, 6.8.7 and 6.8.8).
 
 The rule that keeps databases equal: a neighbour that we flood to has, or is about to get, all that
-we have. So a link that joins is resynchronised if any LSA has passed it by.
+we have. So a link that joins is resynchronised, unless that has only just been done and no LSA has
+passed it by since.
 """
 
 from collections.abc import Set
+from math import inf
 
 from controller.clock import Timer
 from controller.core import Core
@@ -21,20 +23,23 @@ class FloodingLinks:
         #: For each neighbour that we have passed over, when the oldest such LSA was installed.
         self.behind_since_us: dict[Neighbor, int] = {}
         self._adjacent_since_us: dict[Neighbor, int] = {}
+        self._exchanged_us: dict[Neighbor, int] = {}
         #: Long enough for a new topology to reach everyone although one copy of it is lost.
         self.overlap_us = core.config.timers.retransmit_us * 3 // 2
         self._retirement = Timer(core.clock, self._retire)
 
     def on_neighbor_up(self, neighbor: Neighbor) -> None:
-        self._adjacent_since_us[neighbor] = self._core.clock.now_us
+        self._adjacent_since_us[neighbor] = self._exchanged_us[neighbor] = self._core.clock.now_us
 
     def on_neighbor_down(self, neighbor: Neighbor) -> None:
         self._wanted = self._wanted - {neighbor}
-        for record in (self.retiring, self.behind_since_us, self._adjacent_since_us):
+        times = self.retiring, self.behind_since_us, self._adjacent_since_us, self._exchanged_us
+        for record in times:
             record.pop(neighbor, None)
 
     def on_resynchronized(self, neighbor: Neighbor) -> None:
         self.behind_since_us.pop(neighbor, None)
+        self._exchanged_us[neighbor] = self._core.clock.now_us
 
     def is_new(self, neighbor: Neighbor) -> bool:
         return self._core.clock.now_us - self._adjacent_since_us[neighbor] < self.overlap_us
@@ -44,8 +49,7 @@ class FloodingLinks:
             self.retiring[neighbor] = self._core.clock.now_us + self.overlap_us
             self._retirement.ensure(self.overlap_us)
         for neighbor in wanted - self._wanted:
-            self.retiring.pop(neighbor, None)
-            if neighbor in self.behind_since_us:
+            if self.retiring.pop(neighbor, None) is None and not self._is_in_step(neighbor):
                 self._catch_up(neighbor)
         self._wanted = wanted
 
@@ -63,12 +67,16 @@ class FloodingLinks:
                 self.behind_since_us[neighbor] = min(since_us, installed_us)
         return chosen
 
+    def _is_in_step(self, neighbor: Neighbor) -> bool:
+        recent = self._core.clock.now_us - self._exchanged_us[neighbor] < self.overlap_us
+        return recent and neighbor not in self.behind_since_us
+
     def _can_resynchronize(self, neighbor: Neighbor) -> bool:
         # A new neighbour may still be loading, and would then drop the adjacency.
         return bool(neighbor.lls_flags & LLS_RESYNC) and not self.is_new(neighbor)
 
     def _catch_up(self, neighbor: Neighbor) -> None:
-        core, since_us = self._core, self.behind_since_us.pop(neighbor)
+        core, since_us = self._core, self.behind_since_us.pop(neighbor, inf)
         if self._can_resynchronize(neighbor):
             core.counters["resynchronizations"] += 1
             neighbor.resynchronize()

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from controller.config import Option, whole_number
+from controller.config import Option, one_of, whole_number
 from controller.flooding.dynamic.arcs import Tuning
 from controller.flooding.dynamic.encoding import CENTRALIZED, PRIVATE_ALGORITHMS
 
@@ -30,6 +30,12 @@ DEPTH = Option(
     whole_number(1, 1000),
     Tuning.depth_limit,
     "dynamic: the depth limit; more gives fewer edges and a larger diameter (default: 3)",
+)
+LEEF = Option(
+    "dynamic-leef",
+    one_of("on", "off"),
+    "off",
+    "dynamic: on advertises each router's flooding links, for diagnosis (default: off)",
 )
 RATE = Option(
     "dynamic-rate",

@@ -19,6 +19,7 @@ from controller.flooding.dynamic.area import Area, is_topology_lsa
 from controller.flooding.dynamic.encoding import CENTRALIZED, PRIVATE_ALGORITHMS, Candidacy
 from controller.flooding.dynamic.graphs import Edge, Graph, diameter, edges_of, from_edges
 from controller.flooding.dynamic.leader import Publisher
+from controller.flooding.dynamic.leef import LocalEdges
 from controller.flooding.dynamic.links import FloodingLinks
 from controller.flooding.dynamic.pieces import Pieces
 from controller.flooding.dynamic.replication import Replicator
@@ -37,7 +38,7 @@ _COMPUTE_HOLD_US = 50 * MILLISECOND, 200 * MILLISECOND
 class Dynamic(Scheme):
     name = "dynamic"
     summary = "RFC 9667: every LSA on the links of a sparse, biconnected topology"
-    options = (options.ALGORITHM, options.DEPTH, options.RATE)
+    options = (options.ALGORITHM, options.DEPTH, options.LEEF, options.RATE)
     topics = ("flooding", "leader")
     mixes = True
 
@@ -54,6 +55,7 @@ class Dynamic(Scheme):
             core, self._links, options.RATE.read(chosen), self._review
         )
         self._replicator = Replicator(core, self._links, self._area.supporters)
+        self._local_edges = LocalEdges(core) if options.LEEF.read(chosen) == "on" else None
 
         self._leader: int | None = None
         self._backup: int | None = None
@@ -153,6 +155,8 @@ class Dynamic(Scheme):
         on_topology = self._on_topology()
         self._replicator.set_group(on_topology if self._pieces else frozenset())
         self._links.want(on_topology.union(self._temporary.links()))
+        if self._local_edges:
+            self._local_edges.advertise(on_topology if self._pieces else frozenset())
 
     def _is_reachable(self, router_id: int) -> bool:
         # The first test usually saves computing shortest paths.

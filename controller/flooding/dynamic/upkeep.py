@@ -21,7 +21,13 @@ def successor(topology: Graph, graph: Graph, tuning: Tuning, *, exacting: bool =
     fresh = sparse_subgraph(graph, tuning)
     if not topology:
         return fresh
-    heir = topology if is_sound(topology, graph) else sparse_subgraph(graph, tuning, topology)
+    if not is_sound(topology, graph):
+        heir = sparse_subgraph(graph, tuning, topology)
+    elif topology.keys() <= graph.keys():
+        heir = topology
+    else:
+        # RFC 9667, 6.2: a router that has become unreachable leaves the topology.
+        heir = common(graph, topology)
     measures = zip(Shape.of(common(graph, heir)), Shape.of(fresh), _TOLERANCE, strict=True)
     good = all(old <= new * (1 if exacting else factor) for old, new, factor in measures)
     return heir if good else fresh
