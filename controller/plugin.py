@@ -171,6 +171,10 @@ class Scheme(Plugin, ABC):
         """The Options of an instance that we are about to originate."""
         return OPTION_E
 
+    def takes_cost(self, neighbor: Neighbor, cost: int) -> bool:
+        """False keeps a link's old cost, in our LSA and in our own routes alike."""
+        return True
+
     def link_metrics(self, neighbor: Neighbor) -> tuple[tuple[int, int], ...]:
         """Further (type of service, metric) pairs for a link of our router-LSA."""
         return ()

@@ -85,7 +85,9 @@ class Router:
                 self._update_links()
             case SetCost(data_port, cost):
                 for link in core.links:
-                    if link.config.data_port == data_port:
+                    if link.config.data_port == data_port and (
+                        link.neighbor is None or core.scheme.takes_cost(link.neighbor, cost)
+                    ):
                         link.cost = cost
                         core.routing.invalidate()
                         core.origin.advertise_links(Cause.VALUE, force=True)

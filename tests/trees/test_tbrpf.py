@@ -97,6 +97,18 @@ def test_the_threshold_is_measured_from_the_last_cost_sent():
     assert known_cost(network, "s3", "s1", "s2") == 13
 
 
+def test_a_cost_within_the_threshold_makes_no_loop_and_is_sent_when_its_link_returns():
+    network = simulate("ring:3", "tbrpf", cost_threshold=20)
+    network.run("cost s1 s2 100", "cost s3 s2 110", "cost s1 s3 5", "cost s3 s1 5", "converge")
+
+    # Were s1 alone to use 119, it would go by s3, which goes by s1.
+    assert network.run("cost s1 s2 119", "converge")["lsas"] == 0
+
+    assert network.run("pingall") == {"sent": 6, "received": 6}
+    network.run("link s1 s2 down", "converge", "link s1 s2 up", "converge", "check")
+    assert known_cost(network, "s3", "s1", "s2") == 119
+
+
 def test_periodic_updates_restate_what_holds_and_void_the_rest():
     network = simulate("ring:4", "tbrpf", refresh_s=5)
     network.run("link s1 s2 down", "converge")

@@ -33,9 +33,13 @@ class _Peer:
     to_update: set[int] = field(default_factory=set)
 
 
+def worth_sending(cost: int, last_sent: int, threshold_percent: int) -> bool:
+    """The test of Link_Change. The threshold is the paper's epsilon."""
+    return 100 * abs(cost - last_sent) > threshold_percent * last_sent
+
+
 class Node:
-    def __init__(self, node_id: int, clock: Callable[[], int], threshold: float = 0) -> None:
-        """`threshold` is the paper's epsilon, as a fraction."""
+    def __init__(self, node_id: int, clock: Callable[[], int]) -> None:
         self.id = node_id
         self.own = Record()
         self.table = {node_id: self.own}
@@ -43,7 +47,6 @@ class Node:
         #: The neighbours for which `take` may have something.
         self.due: set[int] = set()
         self._clock = clock
-        self._threshold = threshold
         self._peers: dict[int, _Peer] = {}
         self._paths = MinHopPaths(node_id, self.table)
 
@@ -68,9 +71,8 @@ class Node:
         self._paths.set_neighbors(self._peers)
 
     def set_cost(self, neighbor: int, cost: int) -> None:
-        """Link_Change, and the updates of Link_Up and Link_Down."""
-        known = self.own.costs.get(neighbor, DOWN)
-        if cost != known and (cost == DOWN or abs(cost - known) > self._threshold * known):
+        """The updates of Link_Change, Link_Up and Link_Down."""
+        if cost != self.own.costs.get(neighbor, DOWN):
             self.originate(LinkUpdate(self.next_sequence(), neighbor, cost))
 
     def next_sequence(self) -> int:

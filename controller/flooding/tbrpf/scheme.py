@@ -16,7 +16,7 @@ from controller.flooding.tbrpf.messages import (
     Segment,
     pack,
 )
-from controller.flooding.tbrpf.node import Node
+from controller.flooding.tbrpf.node import Node, worth_sending
 from controller.flooding.tbrpf.records import content_fingerprint, first_updates, router_lsa
 from controller.flooding.tbrpf.table import DOWN, LinkUpdate, LsaUpdate, Run, SourceUpdate
 from controller.ospf.updates import MAX_LSAS
@@ -50,8 +50,10 @@ class Tbrpf(Scheme):
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
-        threshold = COST_THRESHOLD.read(core.config.options) / 100
-        self.node = Node(self.router_id, lambda: self.now_us, threshold)
+        self.node = Node(self.router_id, lambda: self.now_us)
+        self._threshold = COST_THRESHOLD.read(core.config.options)
+        #: The true costs that lie within the threshold of those in use.
+        self._withheld: dict[Neighbor, int] = {}
         self._channels: dict[int, Channel] = {}
         #: How many updates of other sources the table holds.
         self._held = 0
@@ -82,12 +84,20 @@ class Tbrpf(Scheme):
 
     def on_neighbor_down(self, neighbor: Neighbor) -> None:
         far = neighbor.router_id
+        # Link_Up starts from the true cost.
+        neighbor.link.cost = self._withheld.pop(neighbor, neighbor.link.cost)
         if self._channels[far].neighbor is neighbor:
             self._channels.pop(far).close()
             self.node.remove_neighbor(far)
             self._send_timer.ensure(0)
             if parallel := self.core.neighbor(far):
                 self.on_neighbor_up(parallel)
+
+    def takes_cost(self, neighbor: Neighbor, cost: int) -> bool:
+        self._withheld.pop(neighbor, None)
+        if neighbor.adjacent and not worth_sending(cost, neighbor.link.cost, self._threshold):
+            self._withheld[neighbor] = cost
+        return neighbor not in self._withheld
 
     def on_originate(self, lsa: Lsa, cause: Cause) -> None:
         node = self.node

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from typing import Any, Protocol
 
-from controller.flooding.tbrpf.node import Node, Owed
+from controller.flooding.tbrpf.node import Node, Owed, worth_sending
 from controller.flooding.tbrpf.table import DOWN
 
 UPDATE_BITS, PAIR_BITS, CANCEL_BITS = 40, 24, 8
-THRESHOLD = 0.2
+THRESHOLD_PERCENT = 20
 
 
 class Air(Protocol):
@@ -42,7 +42,7 @@ class TbrpfStation(Station):
 
     def __init__(self, node_id: int, air: Air) -> None:
         super().__init__(node_id, air)
-        self.node = Node(node_id, air.clock, THRESHOLD)
+        self.node = Node(node_id, air.clock)
 
     def sense(self, costs: dict[int, int], gained: Collection[int], lost: Collection[int]) -> None:
         for neighbor in lost:
@@ -51,7 +51,8 @@ class TbrpfStation(Station):
         for neighbor in gained:
             self.node.add_neighbor(neighbor)
         for neighbor, cost in costs.items():
-            self.node.set_cost(neighbor, cost)
+            if worth_sending(cost, self.node.own.costs.get(neighbor, DOWN), THRESHOLD_PERCENT):
+                self.node.set_cost(neighbor, cost)
         if gained or lost or self.node.due:
             self._send()
 
@@ -98,8 +99,7 @@ class Flooding1(Station):
         changes = dict.fromkeys(lost, DOWN) | {
             neighbor: cost
             for neighbor, cost in costs.items()
-            if neighbor in gained
-            or abs(cost - advertised[neighbor]) > THRESHOLD * advertised[neighbor]
+            if worth_sending(cost, advertised.get(neighbor, DOWN), THRESHOLD_PERCENT)
         }
         if not changes:
             return
