@@ -76,6 +76,7 @@ class LsaHeader(NamedTuple):
             "sequence": f"0x{self.sequence & 0xFFFFFFFF:08x}",
             "checksum": f"0x{self.checksum:04x}",
             "age": self.age,
+            "options": f"0x{self.options:02x}",
         }
 
 
