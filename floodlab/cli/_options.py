@@ -100,6 +100,13 @@ def add_model(parser: ArgumentParser) -> None:
         text = f"{meaning}, in microseconds (default: {default})"
         group.add_argument(flag, type=int, default=default, metavar="N", help=text)
     group.add_argument(
+        "--byte-ns",
+        type=int,
+        default=Model.byte_ns,
+        metavar="N",
+        help="a controller's time besides for each byte that it gets, in nanoseconds (default: 0)",
+    )
+    group.add_argument(
         "--start",
         default=Model.start,
         metavar="|".join(STARTS),
@@ -108,4 +115,4 @@ def add_model(parser: ArgumentParser) -> None:
 
 
 def read_model(arguments: Namespace) -> Model:
-    return Model(arguments.message_us, arguments.send_us, arguments.switch_us, arguments.start)
+    return Model(**{name: getattr(arguments, name) for name in Model.__annotations__})

@@ -49,8 +49,9 @@ def _method(job: Job) -> str:
     if job.lab:
         return "Measured on Open vSwitch, one scheme at a time. Times depend on the machine."
     model = job.model
+    by_size = f", plus {model.byte_ns} ns a byte," if model.byte_ns else ""
     return (
-        f"A controller takes {model.message_us} µs for each message that it gets and "
+        f"A controller takes {model.message_us} µs for each message that it gets{by_size} and "
         f"{model.send_us} µs for each that it sends; a switch takes {model.switch_us} µs."
     )
 

@@ -25,6 +25,7 @@ def simulate(
     message_us: int = Model.message_us,
     send_us: int = Model.send_us,
     switch_us: int = Model.switch_us,
+    byte_ns: int = Model.byte_ns,
     start: str = Model.start,
     converge: bool = True,
     **options: Any,
@@ -36,7 +37,7 @@ def simulate(
     settings = make_settings(
         scheme, seed=seed, timers=timers, refresh_s=refresh_s, pcap=pcap, options=options
     )
-    model = Model(message_us, send_us, switch_us, start)
+    model = Model(message_us, send_us, switch_us, start, byte_ns)
     session = Session(Simulator(plan_for(topology, settings), model))
     if converge:
         session.start()

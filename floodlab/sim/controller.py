@@ -36,7 +36,10 @@ class Controller:
     def post(self, event: Event, awaited: bool = True, *, free: bool = False) -> None:
         """Queue a message. The network is not quiet while an awaited one waits."""
         self._fabric.pending += awaited
-        self._enqueue(event, awaited, 0 if free else self._model.message_us)
+        cost_us = 0 if free else self._model.message_us
+        if self._model.byte_ns and type(event) is FrameIn:
+            cost_us += round(len(event.frame) * self._model.byte_ns / 1000)
+        self._enqueue(event, awaited, cost_us)
 
     def handle(self, event: Event) -> None:
         now_us = self._clock.now_us

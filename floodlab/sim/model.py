@@ -25,9 +25,11 @@ class Model:
     switch_us: int = 12
     #: A warm start begins with full adjacencies and equal databases.
     start: str = "auto"
+    #: How long a controller is busy besides with each byte of a frame that it receives.
+    byte_ns: int = 0
 
     def __post_init__(self) -> None:
-        for name in ("message_us", "send_us", "switch_us"):
+        for name in ("message_us", "send_us", "switch_us", "byte_ns"):
             if not 0 <= getattr(self, name) <= SECOND:
                 raise InputError(f"--{name.replace('_', '-')} must be from 0 to {SECOND:,}")
         if self.start not in STARTS:

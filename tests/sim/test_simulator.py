@@ -38,6 +38,13 @@ def test_a_hop_takes_the_link_the_switch_and_the_controller(model, a_hop_us):
     assert times == {"s2": 1000 + a_hop_us, "s3": 4000 + 2 * a_hop_us}
 
 
+def test_a_controller_can_be_charged_by_the_byte():
+    network = simulate(network_of(("s1", "s2", 1000)), "ospf", byte_ns=2000)
+
+    # The update's frame has 110 bytes.
+    assert receipt_times(network, "cost s1 s2 50") == {"s2": 1612 + 2 * 110}
+
+
 def test_packets_leave_a_controller_one_after_another():
     star = network_of(("s1", "s2", 0), ("s1", "s3", 0), ("s1", "s4", 0))
     network = simulate(star, "ospf", message_us=0, switch_us=0, send_us=300)
