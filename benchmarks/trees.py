@@ -14,8 +14,8 @@ TOPOLOGY = "random:400,4"
 SCHEMES = ("hftb", "s-hftb", "tbrpf", "t-lsr")
 
 
-def whole_run(scheme: str) -> tuple[float, float]:
-    """Seconds and peak megabytes, as a user would run it."""
+def whole_run(scheme: str) -> tuple[float, float, float]:
+    """Seconds, seconds of CPU and peak megabytes, as a user would run it."""
     link = load(TOPOLOGY).edges[0]
     command = [sys.executable, "-m", "floodlab", "sim", TOPOLOGY, "--scheme", scheme, "--json"]
     started = time.perf_counter()
@@ -25,15 +25,15 @@ def whole_run(scheme: str) -> tuple[float, float]:
     _, status, usage = os.wait4(child.pid, 0)
     if code := os.waitstatus_to_exitcode(status):
         sys.exit(f"{scheme}: the run ended with status {code}")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
+    return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def main() -> None:
     print(f"Start, a cut and check on {TOPOLOGY}")
     for scheme in sys.argv[1:] or SCHEMES:
-        seconds, megabytes = whole_run(scheme)
-        figures = f"{seconds:5.1f} s (target 30) {megabytes:5.0f} MB (target 1,000)"
-        print(f"  {scheme:7} {figures}", flush=True)
+        seconds, cpu_s, megabytes = whole_run(scheme)
+        times = f"{seconds:5.1f} s (target 30; {cpu_s:.1f} s of CPU)"
+        print(f"  {scheme:7} {times} {megabytes:5.0f} MB (target 1,000)", flush=True)
 
 
 if __name__ == "__main__":

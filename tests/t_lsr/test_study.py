@@ -16,7 +16,8 @@ def test_a_trial_counts_what_the_protocols_must_cost():
     assert trial.ospf.cycle.frames >= trial.ospf.bundled_cycle.frames >= 2 * (size - 1)
     assert trial.failure.copies > trial.ospf.failure.copies
     assert trial.switched
-    assert 0 < trial.cta_ms < trial.mode_g_ms - 50
+    assert 0 < trial.cta_by_frame_ms < trial.mode_g_ms - 50
+    assert trial.cta_ms > 1.2 * trial.cta_by_frame_ms
 
 
 def test_a_small_study_leaves_the_claims_about_400_routers_untested():

@@ -16,7 +16,7 @@ from floodlab.studies import (
     proportion,
     ratio,
 )
-from floodlab.studies.t_lsr.trials import BYTE_US, EVENTS, Trial, mean_degree, run_trial
+from floodlab.studies.t_lsr.trials import BYTE_NS, EVENTS, Trial, mean_degree, run_trial
 
 Trials = Mapping[int, Sequence[Trial]]
 
@@ -90,18 +90,29 @@ def _periodic(trials: Trials) -> Table:
     }
     note = (
         "Under C-LSR the routers flood in turn; bundled, all at once, so that LSAs share frames. "
-        f"Work prices the measured traffic as the paper does: 600 us a frame, {BYTE_US} us a byte."
+        f"Work prices the measured traffic as the paper does: 600 us a frame, {BYTE_NS} ns a byte."
     )
     return _table("A router's share of one re-flooding cycle (Figure 8.12)", trials, fields, note)
 
 
 def _ctas(trials: Trials) -> Table:
+    fields = ("cta_ms", "cta_by_frame_ms", "cycle.frames")
     rows: list[list[Cell]] = [
-        [size, mean_degree(size), len(some), _mean(some, "cta_ms"), _mean(some, "cycle.frames")]
+        [size, mean_degree(size), len(some), *(_mean(some, field) for field in fields)]
         for size, some in trials.items()
     ]
-    columns = ["Routers", "Degree", "Graphs", "Time (ms)", "Frames a router"]
-    note = "From the leader's CTA to its last ballot. Time is charged by the frame, not the byte."
+    columns = [
+        "Routers",
+        "Degree",
+        "Graphs",
+        "Time (ms)",
+        "By frames alone (ms)",
+        "Frames a router",
+    ]
+    note = (
+        f"From the leader's CTA to its last ballot. The time charges {BYTE_NS} ns a byte on top of "
+        "each frame's 600 us, since the paper puts a CTA's cost down to its size."
+    )
     return Table("CTA broadcast (Figure 8.13)", columns, rows, note)
 
 

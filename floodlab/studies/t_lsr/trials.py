@@ -21,7 +21,7 @@ from topologies import Topology, load
 from topologies.graphs import to_networkx
 
 #: The paper's software overhead for each byte of a message.
-BYTE_US = 1.09
+BYTE_NS = 1090
 EVENTS = 5
 #: Short, since a simulation pays for every hello, yet long enough to hold the other experiments.
 _PERIOD_S = 3
@@ -59,7 +59,9 @@ class Trial:
     #: A tree link fails while a cost changes.
     failure: Flood
     cycle: Cycle
+    #: With controllers that are charged by the byte as well, and by the frame alone.
     cta_ms: float
+    cta_by_frame_ms: float
     #: The cost change left its origin in mode T and was completed in mode G.
     switched: bool
     #: From the failure until the last router is back in mode T.
@@ -131,8 +133,7 @@ def run_trial(size: int, seed: int, with_cycles: bool) -> Trial:
 
     network = _start(topology, "t-lsr", seed, _PERIOD_S)
     cycle = _cycle(network, [f"wait {_PERIOD_S}"])
-    leader = network.show("leader", "s1")["leader"]
-    cta_ms = network.show("flooding", leader)["last_round_ms"]
+    cta_by_frame_ms = _round_ms(network)
     floods = _Floods(network)
     event = _events(floods, changes)
     faults = _faults(network, dice)
@@ -145,7 +146,8 @@ def run_trial(size: int, seed: int, with_cycles: bool) -> Trial:
         event,
         failure,
         cycle,
-        cta_ms,
+        _round_ms(_start(topology, "t-lsr", seed, byte_ns=BYTE_NS)),
+        cta_by_frame_ms,
         any(router.core.counters["lsas_switched_to_g"] for router in routers),
         (back_us - failed_us) / MILLISECOND,
         floods.other_frames / size,
@@ -167,16 +169,23 @@ def _conventional(
     return Conventional(_events(floods, changes), floods.measure(*faults), cycle, bundled)
 
 
-def _start(topology: Topology, scheme: str, seed: int, period_s: int | None = None) -> Network:
+def _start(
+    topology: Topology, scheme: str, seed: int, period_s: int | None = None, byte_ns: int = 0
+) -> Network:
     plan = Plan(topology, _PromptAcks(scheme, seed, refresh_s=period_s))
-    network = Session(Simulator(plan, Model(start="warm")))
+    network = Session(Simulator(plan, Model(start="warm", byte_ns=byte_ns)))
     network.start()
     return network
 
 
+def _round_ms(network: Network) -> float:
+    leader = network.show("leader", "s1")["leader"]
+    return float(network.show("flooding", leader)["last_round_ms"])
+
+
 def _cycle(network: Network, commands: Sequence[str]) -> Cycle:
     cost, size = network.run(*commands, "converge"), len(network.plan.switches)
-    workload_us = cost["controller_packets"] * Model.message_us + cost["bytes"] * BYTE_US
+    workload_us = cost["controller_packets"] * Model.message_us + cost["bytes"] * BYTE_NS / 1000
     return Cycle(cost["controller_packets"] / size, workload_us / MILLISECOND / size)
 
 
