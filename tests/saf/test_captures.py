@@ -6,8 +6,10 @@ from floodlab.cli import main
 
 def test_decode_names_every_message_and_lsa(tmp_path, capsys):
     with simulate("nsfnet", "er-saf", pcap=tmp_path) as network:
-        network.run("cost s1 s2 50", "converge", "link s14 s12 down", "converge")
-        network.run("cost s1 s2 60", "converge", "link s14 s12 up", "converge")
+        circuits = (network.show("flooding", s)["circuit"] for s in network.plan.switches)
+        link = " ".join(max(circuits, key=len)[:2])
+        network.run("cost s1 s2 50", "converge", f"link {link} down", "converge")
+        network.run("cost s1 s2 60", "converge", f"link {link} up", "converge")
     packets = []
     for capture in tmp_path.glob("*.control.pcap"):
         assert main(["decode", str(capture), "--json"]) == 0
