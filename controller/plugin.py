@@ -75,6 +75,9 @@ class Plugin:
 
     def on_neighbor_down(self, neighbor: Neighbor) -> None: ...
 
+    def on_neighbor_reset(self, neighbor: Neighbor) -> None:
+        """The adjacency stands, but the scheme finds that the neighbour has lost its memory."""
+
     def vet(self, lsa: Lsa) -> None:
         """Raise `Malformed` to keep an opaque LSA out of the database."""
 

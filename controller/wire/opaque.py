@@ -27,7 +27,6 @@ INFORMATION_TLVS: dict[int, Reader] = {1: ("Informational Capabilities", _as_hex
 
 #: The bodies of opaque LSAs, by opaque type.
 OPAQUE_TYPES: dict[int, Reader] = {
-    1: ("Traffic Engineering", lambda body: describe_tlvs(body, {})),
     3: ("Grace", lambda body: describe_tlvs(body, {})),
     ROUTER_INFORMATION: ("Router Information", lambda body: describe_tlvs(body, INFORMATION_TLVS)),
 }

@@ -4,7 +4,7 @@ from controller.core import Core
 from controller.flooding.saf.base import SwitchAided
 from controller.plugin import Arrival, Cause, Lsa
 from controller.registry import register
-from controller.wire.lsa import ROUTER_LSA, LsaKey
+from controller.wire.lsa import ROUTER_LSA, TRAFFIC_ENGINEERING, LsaKey
 from controller.wire.packets import LsUpdate
 
 
@@ -43,8 +43,8 @@ class UnreliableSaf(SwitchAided):
         elif key.type == ROUTER_LSA:
             self._news = new.router.costs.keys() != old.router.costs.keys()
         else:
-            # Other services' LSAs hold state that must not be lost either.
-            self._news = new.body != old.body
+            # Capacity is like a cost, but other services' LSAs hold state that must not be lost.
+            self._news = key.opaque_type != TRAFFIC_ENGINEERING and new.body != old.body
 
     def spares_links(self, lsa: Lsa, cause: Cause) -> bool:
         return cause != Cause.TOPOLOGY and not self._news and self.tree.whole

@@ -78,7 +78,7 @@ class Tbrpf(Scheme):
         far = neighbor.router_id
         # Of parallel links to one router, the first carries the conversation.
         if far not in self._channels:
-            self._channels[far] = Channel(self.core, neighbor, partial(self.node.add_neighbor, far))
+            self._channels[far] = Channel(self.core, neighbor, partial(self._on_reset, neighbor))
             self.node.add_neighbor(far)
             self._send_timer.ensure(0)
 
@@ -159,6 +159,12 @@ class Tbrpf(Scheme):
                 "resets": core.counters["link_layer_resets"],
             },
         }
+
+    def _on_reset(self, neighbor: Neighbor) -> None:
+        self.node.add_neighbor(neighbor.router_id)
+        # With no database exchange to fail, a quick restart leaves the adjacency standing.
+        for plugin in self.core.plugins:
+            plugin.on_neighbor_reset(neighbor)
 
     def _on_new_parent(self, sender: int, message: NewParent) -> None:
         node = self.node

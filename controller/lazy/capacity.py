@@ -1,0 +1,110 @@
+"""The free channels of this router's outgoing links, and what the network is told of them.
+
+A link that has no TE LSA counts as wholly free. So a network without connections needs none.
+"""
+
+from collections import Counter, deque
+from dataclasses import dataclass
+from functools import cached_property
+
+from controller.clock import Timer
+from controller.config import MILLISECOND
+from controller.core import Core
+from controller.lazy import te
+from controller.lazy.options import CHANNELS, FLOOD_DELAY_MS, policy_of
+from controller.lazy.policy import Policy
+from controller.plugin import Lsa, Neighbor
+from controller.wire.lsa import TRAFFIC_ENGINEERING, LsaKey, opaque_key
+
+
+@dataclass(slots=True)
+class Outlet:
+    """One link, in the direction away from us."""
+
+    key: LsaKey
+    address: int
+    neighbor: int
+    free: int
+    #: The count that the policy last chose to flood. The flood may not have started yet.
+    flooded: int
+    advertised: bool = False
+
+
+class Capacity:
+    def __init__(self, core: Core, totals: Counter[str]) -> None:
+        self._core = core
+        self._totals = totals
+        self.channels = CHANNELS.read(core.config.options)
+        self.from_start = CHANNELS.name in core.config.options
+        #: By data port. A link enters when it is first needed.
+        self.outlets: dict[int, Outlet] = {}
+        self._delay_us = FLOOD_DELAY_MS.read(core.config.options) * MILLISECOND
+        #: When each is due, for which link, and with what count.
+        self.delayed: deque[tuple[int, Outlet, int]] = deque()
+        self._delay_timer = Timer(core.clock, self._flood_due)
+
+    @cached_property
+    def policy(self) -> Policy:
+        return policy_of(self._core.config.options)
+
+    def outlet(self, neighbor: Neighbor) -> Outlet:
+        outlet = self._outlet(neighbor.data_port, neighbor.link.config.address)
+        outlet.neighbor = neighbor.router_id
+        return outlet
+
+    def change(self, port: int, difference: int) -> None:
+        outlet, totals = self.outlets[port], self._totals
+        before = outlet.free
+        outlet.free += difference
+        totals["changes"] += 1
+        if self.policy.floods(before, outlet.free):
+            totals["floods"] += 1
+            outlet.flooded = outlet.free
+            self.delayed.append((self._core.clock.now_us + self._delay_us, outlet, outlet.free))
+            self._delay_timer.ensure(self._delay_us)
+        totals["discrepancy_sum"] += outlet.free - outlet.flooded
+        totals["discrepancy_squares"] += (outlet.free - outlet.flooded) ** 2
+
+    def introduce_router(self) -> None:
+        router_id = self._core.router_id
+        key = opaque_key(TRAFFIC_ENGINEERING, te.ROUTER_ADDRESS_INSTANCE, router_id)
+        self._core.origin.advertise(key, te.encode_router_address(router_id))
+
+    def introduce_links(self) -> None:
+        for neighbor in self._core.neighbors:
+            self._introduce(self.outlet(neighbor))
+
+    def reclaim(self, lsa: Lsa) -> None:
+        """Replace what our last life said of a link. A flush might be lost, and is not repeated."""
+        for end in self._core.config.links:
+            if lsa.key == self._key(end.data_port) and (link := te.read_link(lsa.body)):
+                outlet = self._outlet(end.data_port, end.address)
+                outlet.neighbor = outlet.neighbor or link.neighbor
+                self._introduce(outlet)
+
+    def _key(self, port: int) -> LsaKey:
+        return opaque_key(TRAFFIC_ENGINEERING, port, self._core.router_id)
+
+    def _outlet(self, port: int, address: int) -> Outlet:
+        if port not in self.outlets:
+            self.outlets[port] = Outlet(self._key(port), address, 0, self.channels, self.channels)
+        return self.outlets[port]
+
+    def _introduce(self, outlet: Outlet) -> None:
+        if not outlet.advertised:
+            self._advertise(outlet, self.channels, hold=True)
+
+    def _flood_due(self) -> None:
+        core = self._core
+        while self.delayed and self.delayed[0][0] <= core.clock.now_us:
+            _, outlet, free = self.delayed.popleft()
+            # The policy is the only throttle, unless neighbours would discard hasty instances.
+            self._advertise(outlet, free, hold=core.config.timers.min_arrival_us > 0)
+        if self.delayed:
+            self._delay_timer.start(self.delayed[0][0] - core.clock.now_us)
+
+    def _advertise(self, outlet: Outlet, free: int, *, hold: bool) -> None:
+        outlet.advertised = True
+        body = te.encode_link(te.TeLink(outlet.neighbor, self.channels, free), outlet.address)
+        # Forced, as the paper floods on each return to a point.
+        self._core.origin.advertise(outlet.key, body, force=True, hold=hold)

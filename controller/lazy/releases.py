@@ -1,0 +1,51 @@
+"""The releases that one link's neighbour is owed. They outlive the adjacency.
+
+Only one end may notice that a link failed, and the other must still learn what was given up.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
+
+from controller.clock import Timer
+from controller.core import Core
+from controller.lazy.messages import LONGEST_ITEM_BYTES, Name, Reason, Release
+from controller.ospf.link import Link
+
+T = TypeVar("T")
+
+
+def in_frames(core: Core, link: Link, items: Sequence[T]) -> Iterator[tuple[T, ...]]:
+    count = core.transport.room(link) // LONGEST_ITEM_BYTES
+    return (tuple(items[start : start + count]) for start in range(0, len(items), count))
+
+
+class Releases:
+    def __init__(self, core: Core, link: Link) -> None:
+        self._core = core
+        self._link = link
+        self.unanswered: dict[Name, Reason] = {}
+        self._timer = Timer(core.clock, self.repeat)
+
+    @property
+    def under_way(self) -> bool:
+        neighbor = self._link.neighbor
+        return bool(self.unanswered and neighbor and neighbor.adjacent)
+
+    def add(self, endings: Sequence[tuple[Name, Reason]]) -> None:
+        self.unanswered.update(endings)
+        self._send(endings)
+
+    def settle(self, names: Iterable[Name]) -> None:
+        for name in names:
+            self.unanswered.pop(name, None)
+        if not self.unanswered:
+            self._timer.cancel()
+
+    def repeat(self) -> None:
+        self._send(list(self.unanswered.items()))
+
+    def _send(self, endings: Sequence[tuple[Name, Reason]]) -> None:
+        if self.under_way:
+            for part in in_frames(self._core, self._link, endings):
+                self._core.transport.send(Release(part), self._link)
+            self._timer.ensure(self._core.config.timers.retransmit_us)

@@ -1,0 +1,217 @@
+"""Reserves a path hop by hop, and frees it. The rules that leave no channel behind:
+
+- A router takes a channel on its outgoing link, and repeats `Setup` until `Confirm` or `Release`
+  comes back. A repeated `Setup` takes nothing more.
+- Whoever drops a connection owes a `Release` to each neighbour on its path that may still hold
+  it, and repeats that until `Released` comes. Until then it ignores the connection's `Setup`.
+- Losing a neighbour drops all connections that pass it.
+- Each refresh period neighbours confirm what they share. What either does not know is released.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from controller.clock import Timer
+from controller.config import SECOND, Timers
+from controller.core import Core
+from controller.lazy.capacity import Capacity
+from controller.lazy.messages import Confirm, Name, Reason, Release, Released, Setup
+from controller.lazy.releases import Releases, in_frames
+from controller.ospf.link import Link
+from controller.plugin import Message, Neighbor
+from controller.wire.errors import Malformed
+
+_PATIENCE_DEAD_INTERVALS = 3
+#: With the channels themselves, this bounds the memory that a neighbour can make us spend.
+_SPARE_RECORDS = 4096
+
+
+def patience_us(timers: Timers) -> int:
+    """How long a connection may wait for its `Confirm`."""
+    return _PATIENCE_DEAD_INTERVALS * timers.dead_s * SECOND
+
+
+@dataclass(slots=True, eq=False)
+class Connection:
+    setup: Setup
+    #: None at the source.
+    upstream: Link | None
+    #: The link on which it holds a channel. None at the target.
+    downstream: Link | None
+    #: Its source wants it ended as soon as it stands.
+    unwanted: bool = False
+
+
+class Signalling:
+    def __init__(self, core: Core, capacity: Capacity, totals: Counter[str]) -> None:
+        self._core = core
+        self._capacity = capacity
+        self._totals = totals
+        self.connections: dict[Name, Connection] = {}
+        #: Those that await `Confirm`, with the timer that repeats their `Setup`.
+        self.unconfirmed: dict[Name, Timer] = {}
+        self.releases: dict[Link, Releases] = {}
+        self._incoming: Counter[Link] = Counter()
+        self._audit_timer = Timer(core.clock, self._audit)
+
+    def open(self, setup: Setup) -> None:
+        """At the source."""
+        if setup.name in self.connections or not self._reserve(setup, None):
+            self._totals["refused"] += 1
+
+    def close(self, connections: Iterable[Connection]) -> None:
+        """At the source. One that is still being set up gets its answer first."""
+        standing = []
+        for connection in connections:
+            connection.unwanted = True
+            if connection.setup.name not in self.unconfirmed:
+                standing.append((connection, Reason.ENDED))
+        self._drop(standing)
+
+    def on_neighbor_up(self, neighbor: Neighbor) -> None:
+        if neighbor.link in self.releases:
+            self.releases[neighbor.link].repeat()
+
+    def on_neighbor_lost(self, neighbor: Neighbor) -> None:
+        link = neighbor.link
+        passing = [c for c in self.connections.values() if link in (c.upstream, c.downstream)]
+        self._drop([(connection, Reason.FAILED) for connection in passing])
+
+    def on_message(self, message: Message, sender: Neighbor) -> None:
+        match message:
+            case Setup():
+                self._on_setup(message, sender)
+            case Confirm():
+                self._on_confirm(message, sender.link)
+            case Release():
+                self._on_release(message, sender.link)
+            case Released():
+                self._releases(sender.link).settle(message.names)
+
+    def _on_setup(self, setup: Setup, sender: Neighbor) -> None:
+        path, link = setup.path, sender.link
+        if (sender.router_id, self._core.router_id) not in pairwise(path):
+            raise Malformed("connection's path does not lead here")
+        if setup.name in self._releases(link).unanswered:
+            return
+        if self._shared(setup.name, link):
+            if setup.name not in self.unconfirmed:
+                self._confirm([setup.name], link)
+            return
+        self._require_room(link)
+        if setup.name in self.connections or not self._reserve(setup, link):
+            self._releases(link).add([(setup.name, Reason.REFUSED)])
+
+    def _on_confirm(self, message: Confirm, link: Link) -> None:
+        unknown = []
+        for name in message.names:
+            connection = self._shared(name, link)
+            if connection is None:
+                unknown.append(name)
+            elif link is connection.downstream and name in self.unconfirmed:
+                self.unconfirmed.pop(name).cancel()
+                if connection.upstream:
+                    self._confirm([name], connection.upstream)
+                    continue
+                self._totals["established"] += 1
+                if connection.unwanted:
+                    self.close([connection])
+        releases = self._releases(link)
+        if unknown := [name for name in unknown if name not in releases.unanswered]:
+            self._require_room(link)
+            releases.add([(name, Reason.FAILED) for name in unknown])
+
+    def _on_release(self, message: Release, link: Link) -> None:
+        endings = dict(message.endings)
+        self._core.transport.send(Released(tuple(endings)), link)
+        known = [(c, why) for name, why in endings.items() if (c := self._shared(name, link))]
+        self._drop(known, told_by=link)
+
+    def _reserve(self, setup: Setup, upstream: Link | None) -> bool:
+        core = self._core
+        ahead = setup.path[setup.path.index(core.router_id) + 1 :]
+        neighbor = core.neighbor(ahead[0]) if ahead else None
+        if ahead and not (neighbor and self._capacity.outlet(neighbor).free):
+            return False
+        self.connections[setup.name] = Connection(setup, upstream, neighbor and neighbor.link)
+        self._audit_timer.ensure(core.config.timers.refresh_us)
+        if upstream:
+            self._incoming[upstream] += 1
+        if neighbor:
+            self._capacity.change(neighbor.data_port, -1)
+            self._pass_on(setup, neighbor.link)
+        elif upstream:
+            self._confirm([setup.name], upstream)
+        return True
+
+    def _pass_on(self, setup: Setup, link: Link) -> None:
+        core = self._core
+        deadline_us = core.clock.now_us + patience_us(core.config.timers)
+
+        def send() -> None:
+            if core.clock.now_us >= deadline_us:
+                self._drop([(self.connections[setup.name], Reason.FAILED)])
+            else:
+                core.transport.send(setup, link)
+                timer.start(core.config.timers.retransmit_us)
+
+        timer = self.unconfirmed[setup.name] = Timer(core.clock, send)
+        send()
+
+    def _drop(self, endings: list[tuple[Connection, Reason]], told_by: Link | None = None) -> None:
+        """Channels that come free together are one change to their link."""
+        freed: Counter[int] = Counter()
+        owed = defaultdict(list)
+        for connection, reason in endings:
+            name = connection.setup.name
+            del self.connections[name]
+            if timer := self.unconfirmed.pop(name, None):
+                timer.cancel()
+            if connection.upstream:
+                self._incoming[connection.upstream] -= 1
+            elif timer:
+                self._totals["refused" if reason is Reason.REFUSED else "failed"] += 1
+            else:
+                self._totals["ended" if connection.unwanted else "broken"] += 1
+            if connection.downstream:
+                freed[connection.downstream.config.data_port] += 1
+            for link in (connection.upstream, connection.downstream):
+                if link and link is not told_by:
+                    owed[link].append((name, reason))
+        for port, count in freed.items():
+            self._capacity.change(port, count)
+        for link, news in owed.items():
+            self._releases(link).add(news)
+
+    def _audit(self) -> None:
+        """Finds what is left if a neighbour restarted and nothing else gave it away."""
+        shared = defaultdict(list)
+        for name, connection in self.connections.items():
+            for link in (connection.upstream, connection.downstream):
+                if link and name not in self.unconfirmed:
+                    shared[link].append(name)
+        for link, names in shared.items():
+            self._confirm(names, link)
+        if self.connections:
+            self._audit_timer.start(self._core.config.timers.refresh_us)
+
+    def _confirm(self, names: list[Name], link: Link) -> None:
+        for part in in_frames(self._core, link, names):
+            self._core.transport.send(Confirm(part), link)
+
+    def _shared(self, name: Name, link: Link) -> Connection | None:
+        connection = self.connections.get(name)
+        on_link = connection and link in (connection.upstream, connection.downstream)
+        return connection if on_link else None
+
+    def _releases(self, link: Link) -> Releases:
+        if link not in self.releases:
+            self.releases[link] = Releases(self._core, link)
+        return self.releases[link]
+
+    def _require_room(self, link: Link) -> None:
+        records = self._incoming[link] + len(self._releases(link).unanswered)
+        if records >= 2 * self._capacity.channels + _SPARE_RECORDS:
+            raise Malformed("too many connections")

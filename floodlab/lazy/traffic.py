@@ -1,0 +1,79 @@
+"""Poisson requests between random pairs of routers, with exponential holding times (III-A)."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
+from random import Random
+
+from controller.events import Json
+from floodlab.lazy.orders import Operator, blocked
+from floodlab.session import Session
+from floodlab.world import World
+
+
+@dataclass
+class Offered:
+    """Its clock counts mean holding times, and runs only while load is offered."""
+
+    runs: int = 0
+    now: float = 0
+    #: A heap of the time, the source and the number of each connection that has yet to end.
+    departures: list[tuple[float, str, int]] = field(default_factory=list)
+
+
+def offer(session: Session[World], erlang: float, requests: int, interval_us: float) -> Json:
+    """The requests depend on the seed alone, so that policies and schemes meet the same ones."""
+    world, operator, state = session.world, Operator(session), session.state(Offered)
+    running = session.truth.running()
+    state.runs += 1
+    chance = Random(f"{session.plan.settings.seed}/traffic/{state.runs}")
+    before = operator.totals(running)
+    no_paths = {switch: operator.totals([switch])["no_path"] for switch in running}
+    start, start_us = state.now, world.now_us()
+
+    def wait_until(time: float) -> None:
+        due_us = start_us + round((time - start) * erlang * interval_us)
+        world.advance(max(0, due_us - world.now_us()))
+
+    missed_paths = 0
+    for _ in range(requests):
+        state.now += chance.expovariate(erlang)
+        while state.departures and state.departures[0][0] <= state.now:
+            time, source, number = heappop(state.departures)
+            wait_until(time)
+            if source in no_paths:
+                operator.disconnect(source, [number])
+        wait_until(state.now)
+        source, target = chance.sample(running, 2)
+        number = operator.connect(source, target)
+        heappush(state.departures, (state.now + chance.expovariate(1), source, number))
+        if world.show(source, "signalling")["no_path"] > no_paths[source]:
+            no_paths[source] += 1
+            missed_paths += operator.path_exists(source, target)
+    operator.await_answers(running)
+
+    totals = operator.totals(running)
+    standing = totals["established"] - totals["ended"] - totals["broken"]
+    totals.subtract(before)
+    return _figures(totals, missed_paths) | {"standing": standing}
+
+
+def _figures(totals: Counter[str], missed_paths: int) -> dict[str, Json]:
+    requests, changes = totals["requests"], totals["changes"]
+    misled = totals["refused"] + missed_paths
+    mean = totals["discrepancy_sum"] / max(changes, 1)
+    return {
+        "requests": requests,
+        "established": totals["established"],
+        "blocked": blocked(totals),
+        "blocking": blocked(totals) / requests,
+        "false_paths": totals["refused"],
+        "missed_paths": missed_paths,
+        "discrepancy_blocked": misled,
+        "discrepancy_blocking": misled / requests,
+        "changes": changes,
+        "floods": totals["floods"],
+        "flooding_frequency": totals["floods"] / max(changes, 1),
+        "discrepancy_mean": mean,
+        "discrepancy_variance": max(0, totals["discrepancy_squares"] / max(changes, 1) - mean**2),
+    }
