@@ -194,6 +194,7 @@ class Lsa:
             links = self.router.links
             described["links"] = [
                 {"neighbor": dotted(link.id), "cost": link.cost}
+                | ({"metrics": [metric for _, metric in link.metrics]} if link.metrics else {})
                 for link in links
                 if link.type == POINT_TO_POINT
             ]
