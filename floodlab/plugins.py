@@ -42,7 +42,7 @@ def resolve(scheme: str) -> str:
     if not is_file(scheme):
         return scheme
     path, _, name = (scheme, "", "") if scheme.endswith(".py") else scheme.rpartition(":")
-    names = _load(Path(path).expanduser())
+    names = _load(Path(path))
     if not names:
         raise InputError(f"{path} has no scheme; write a subclass of Scheme under @register")
     if name and name not in names:

@@ -5,8 +5,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -81,6 +80,8 @@ class Sweep:
     policies: Sequence[str]
     seeds: Sequence[int]
     conditions: Conditions
+    #: The last network loaded for each of `topologies`, with the name that it was loaded by.
+    _networks: dict[str, tuple[str, Topology]] = field(default_factory=dict, compare=False)
 
     def __len__(self) -> int:
         return len(self.topologies) * len(self.schemes) * len(self.policies) * len(self.seeds)
@@ -92,17 +93,17 @@ class Sweep:
                 yield Point(*names, seed)
 
     def network(self, topology: str, seed: int) -> Topology:
-        return _load(self.located(topology.replace(SEED, str(seed))))
+        name = topology.replace(SEED, str(seed))
+        if topology not in self._networks or self._networks[topology][0] != name:
+            self._networks[topology] = name, load(self.located(name))
+        return self._networks[topology][1]
 
     def located(self, name: str) -> str:
         """A file is looked for beside the sweep file."""
         file = name.rpartition(":")[0] if plugins.is_file(name) and name[-3:] != ".py" else name
-        beside = self.path.absolute().parent / Path(file).expanduser()
+        beside = self.path.absolute().parent / file
         is_file = beside.suffix.isascii() and beside.suffix[1:2].isalpha() and ":" not in file
         return str(beside) + name.removeprefix(file) if is_file else name
-
-
-_load = lru_cache(maxsize=32)(load)
 
 
 def read_sweep(path: Path) -> Sweep:
@@ -159,6 +160,8 @@ def _check_keys(table: Mapping[str, Any]) -> None:
 
 def _check_kind(name: str, value: object, kinds: Any) -> None:
     allowed = kinds if isinstance(kinds, tuple) else (kinds,)
+    if isinstance(value, str) and "\0" in value:
+        raise InputError(f"{name} holds a null character")
     if type(value) not in allowed:
         raise InputError(f"{name} must be {' or '.join(_KINDS[k] for k in allowed)}, not {value!r}")
 
@@ -197,7 +200,7 @@ def _seeds(table: Mapping[str, Any]) -> Sequence[int]:
 def _conditions(table: Mapping[str, Any], path: Path) -> Conditions:
     commands = None
     if "scenario" in table:
-        commands = read_lines(path.parent / Path(table["scenario"]).expanduser())
+        commands = read_lines(path.parent / table["scenario"])
     elif "commands" in table:
         commands = _listed(table, "commands", str)
     if table.get("events", 1) < 1:
