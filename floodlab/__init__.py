@@ -1,4 +1,4 @@
-"""A lab and a simulator for link-state flooding. docs/python.md says what is public."""
+"""A lab and a simulator for link-state flooding. docs/api.md says what is public."""
 
 from controller.flooding.dynamic import flooding_topology
 from floodlab.comparison.running import compare

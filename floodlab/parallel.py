@@ -10,6 +10,7 @@ import signal
 import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
@@ -25,9 +26,9 @@ def cores() -> int:
 
 
 def ordered_map(
-    function: Callable[[T], R], tasks: Iterable[T], label: str, jobs: int | None = None
+    function: Callable[[T], R], tasks: Iterable[T], label: str | None, jobs: int | None = None
 ) -> list[R]:
-    """The results in the order of the tasks, with progress on standard error."""
+    """The results in the order of the tasks. With a label, progress goes to standard error."""
     todo = list(tasks)
     jobs = min(jobs or cores(), len(todo))
     indices = range(len(todo))
@@ -36,7 +37,7 @@ def ordered_map(
     def run(index: int) -> R:
         return function(todo[index])
 
-    with progress(label, len(todo)) as advance:
+    with progress(label, len(todo)) if label else nullcontext(lambda: None) as advance:
         ended = as_completed(run, indices, jobs) if jobs > 1 else ((i, run(i)) for i in indices)
         for index, result in ended:
             results[index] = result

@@ -4,16 +4,20 @@ import sys
 from functools import cache
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
+from threading import RLock
 from traceback import extract_tb
 
 from controller import registry
 from controller.plugin import Scheme
 from floodlab.errors import InputError, unknown
+from floodlab.schemes import register
 from floodlab.text import printable
 
 ENTRY_POINTS = "floodlab.schemes"
 
 _files: dict[Path, list[str]] = {}
+#: A Dask worker runs tasks in threads.
+_loading = RLock()
 
 
 @cache
@@ -26,7 +30,7 @@ def load_installed() -> None:
         try:
             found = entry.load()
             if isinstance(found, type) and issubclass(found, Scheme):
-                registry.register(found)
+                register(found)
         except Exception as error:
             warning = f"floodlab: cannot load the scheme {entry.name} ({entry.value}): {error!r}"
             print(printable(warning), file=sys.stderr)
@@ -36,13 +40,20 @@ def is_file(scheme: str) -> bool:
     return scheme.endswith(".py") or scheme.rpartition(":")[0].endswith(".py")
 
 
+def split(scheme: str) -> tuple[str, str]:
+    """The file and the name of `FILE.py:NAME`, whose name may be left out."""
+    path, _, name = (scheme, "", "") if scheme.endswith(".py") else scheme.rpartition(":")
+    return path, name
+
+
 def resolve(scheme: str) -> str:
     """The name of a scheme, given as a name, as `FILE.py`, or as `FILE.py:NAME`."""
-    load_installed()
-    if not is_file(scheme):
-        return scheme
-    path, _, name = (scheme, "", "") if scheme.endswith(".py") else scheme.rpartition(":")
-    names = _load(Path(path))
+    with _loading:
+        load_installed()
+        if not is_file(scheme):
+            return scheme
+        path, name = split(scheme)
+        names = _load(Path(path))
     if not names:
         raise InputError(f"{path} has no scheme; write a subclass of Scheme under @register")
     if name and name not in names:

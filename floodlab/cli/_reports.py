@@ -3,6 +3,7 @@
 import os
 import shlex
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -49,12 +50,14 @@ def command_line(arguments: Namespace) -> str:
 
 
 def write_report(arguments: Namespace, page: "Page") -> None:
+    page = replace(page, jobs=arguments.jobs)
     try:
         if arguments.report:
             page.write(arguments.report)
             complain(f"Wrote {arguments.report}")
         if arguments.export:
-            complain(f"Wrote {page.export(arguments.export)} files to {arguments.export}")
+            page.export(arguments.export)
+            complain(f"Wrote the plots and their data to {arguments.export}")
     except OSError as error:
         path = error.filename or arguments.report or arguments.export
         raise InputError(f"cannot write {path}: {error.strerror}") from error

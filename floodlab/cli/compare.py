@@ -36,8 +36,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.events < 1:
-        raise InputError("--events must be at least 1")
     reporting = _reports.wants_report(arguments)
     model, lab, schemes = _options.read_model(arguments), None, None
     if arguments.schemes is not None:
@@ -51,7 +49,7 @@ def run(arguments: Namespace) -> int:
             raise InputError("the options of the simulator's model do not apply with --live")
         lab = LabOptions()
     comparison = run_comparison(
-        arguments.topology,
+        _options.read_topology(arguments),
         schemes,
         partial(_options.read_settings, arguments),
         arguments.scenario,

@@ -29,7 +29,9 @@ def configure(parser: ArgumentParser) -> None:
         "--results", type=Path, metavar="FILE", help="where to save (default: FILE.results.jsonl)"
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
-    parser.add_argument("--retry", action="store_true", help="try the runs that failed again")
+    parser.add_argument(
+        "--retry", action="store_true", help="redo runs that failed, or whose files have changed"
+    )
     parser.add_argument("--check", action="store_true", help="check the file, and run nothing")
     _reports.add_report_options(parser)
 
@@ -39,15 +41,17 @@ def run(arguments: Namespace) -> int:
         raise InputError("--scheduler takes an address, such as tcp://HOST:8786, and no --jobs")
     reporting = _reports.wants_report(arguments)
     sweep = read_sweep(arguments.file)
+    for name in sweep.topologies:
+        for repair in sweep.network(name, sweep.seeds[0]).repairs:
+            complain(f"{name}: {repair}")
     if arguments.check:
         if arguments.json:
             print_json({"format": FORMAT, "ok": True, "runs": len(sweep)})
         else:
             print(f"The file is sound: {counted(len(sweep), 'run')}.")
         return 0
-    with Store(arguments.results or sweep.path.with_suffix(".results.jsonl"), sweep) as store:
-        if arguments.retry:
-            store.forget_failures()
+    path = arguments.results or sweep.path.with_suffix(".results.jsonl")
+    with Store(path, sweep, retry=arguments.retry) as store:
         _complete(sweep, store, arguments)
         summary = Summary(sweep, store.records())
         if not arguments.json:

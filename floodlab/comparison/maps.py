@@ -1,7 +1,7 @@
 """Drawings of the network: each scheme's own links, and where a flood's copies went."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from textwrap import fill
 
 from matplotlib.axes import Axes
@@ -13,7 +13,7 @@ from matplotlib.patches import FancyArrowPatch
 from controller.events import Json
 from floodlab.report.drawing import COLOURS, label
 from floodlab.text import counted
-from topologies import Topology
+from topologies import Node, Topology
 from topologies.layout import Point, layout
 
 _BLUE, _RED, _GREEN, _ORANGE = COLOURS[:4]
@@ -22,7 +22,11 @@ _MOST_LABELLED = 40
 _INCHES = 10
 #: The width and height of a letter, and a switch's radius, as shares of a drawing's longer side.
 _LETTER, _LINE, _RADIUS = 0.0125, 0.028, 0.016
+_MARGIN = 0.02
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
+
+#: A centre, half a width and half a height.
+_Box = tuple[float, float, float, float]
 
 
 class Atlas:
@@ -31,6 +35,11 @@ class Atlas:
         self.points = layout(topology)
         #: The text, and the side on which it stands, of each label that has room.
         self.labels = _place_labels(topology, self.points)
+        boxes = [_box(self.points[switch], *placed) for switch, placed in self.labels.items()]
+        #: The left, bottom, right and top of all that is drawn.
+        self.bounds = _around(
+            [*boxes, *((x, y, _RADIUS, _RADIUS) for x, y in self.points.values())]
+        )
         self._weight = max(0.4, min(1.6, 11 / math.sqrt(len(topology.edges) or 1)))
         self._dot = max(2, min(8, 40 / math.sqrt(len(topology.nodes))))
 
@@ -62,13 +71,13 @@ class Atlas:
         figure.legend(keys, ["first copy", "duplicate"], loc="outside lower center", ncols=2)
 
     def _panels(self, figure: Figure, count: int, columns: int) -> list[Axes]:
-        width, height = (max(p[axis] for p in self.points.values()) for axis in (0, 1))
+        left, bottom, right, top = self.bounds
         rows = math.ceil(count / columns)
-        shape = min(1, (height + 0.12) / (width + 0.16))
+        shape = min(1, (top - bottom) / (right - left))
         figure.set_size_inches(_INCHES, rows * (_INCHES / columns * shape + 0.55))
         panels = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
         for axes in panels:
-            axes.set(xlim=(-0.08, width + 0.08), ylim=(-0.05, height + 0.07), aspect="equal")
+            axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
             axes.set_axis_off()
             every = [(edge.source, edge.target) for edge in self.topology.edges]
             self._lines(axes, every, _GREY, self._weight / 2)
@@ -121,22 +130,55 @@ class Atlas:
 
 
 def _place_labels(topology: Topology, points: dict[str, Point]) -> dict[str, tuple[str, int, int]]:
-    """Each goes on the first side where it covers no switch and no other label."""
+    """Each goes where it covers no switch and no other label, and the least of any link."""
     if len(points) > _MOST_LABELLED:
         return {}
-    # Boxes are a centre, half a width and half a height.
     taken = [(x, y, 0.9 * _RADIUS, 0.9 * _RADIUS) for x, y in points.values()]
+    dots = list(_along_links(topology, points))
     placed = {}
-    for node in topology.nodes:
-        text, (x, y) = label(node.label, 18), points[node.id]
-        wide, high = len(text) * _LETTER / 2, _LINE / 2
-        for right, up in _SIDES:
-            across, along = x + right * (wide + _RADIUS), y + up * (high + _RADIUS)
-            clear = all(
-                abs(across - a) >= wide + w or abs(along - b) >= high + h for a, b, w, h in taken
-            )
-            if clear and wide - 0.09 < across < 1.09 - wide:
-                taken.append((across, along, wide, high))
-                placed[node.id] = (text, right, up)
-                break
+
+    def room(node: Node) -> float:
+        return sum(sorted(math.dist(points[node.id], other) for other in points.values())[:4])
+
+    # The most crowded choose first.
+    for node in sorted(topology.nodes, key=room):
+        text = label(node.label, 18)
+        boxes = {side: _box(points[node.id], text, *side) for side in _SIDES}
+        covered = {
+            side: sum(_overlap(box, dot) for dot in dots)
+            for side, box in boxes.items()
+            if not any(_overlap(box, other) for other in taken)
+        }
+        if covered:
+            side = min(covered, key=covered.__getitem__)
+            taken.append(boxes[side])
+            placed[node.id] = (text, *side)
     return placed
+
+
+def _along_links(topology: Topology, points: dict[str, Point]) -> Iterator[_Box]:
+    gap = _LINE / 2 * max(1, len(topology.edges) / 60)
+    for edge in topology.edges:
+        start, end = complex(*points[edge.source]), complex(*points[edge.target])
+        steps = math.ceil(abs(end - start) / gap)
+        for step in range(1, steps):
+            at = start + (end - start) * step / steps
+            yield at.real, at.imag, 0, 0
+
+
+def _box(point: Point, text: str, right: int, up: int) -> _Box:
+    wide, high = len(text) * _LETTER / 2, _LINE / 2
+    return point[0] + right * (wide + _RADIUS), point[1] + up * (high + _RADIUS), wide, high
+
+
+def _overlap(a: _Box, b: _Box) -> bool:
+    return abs(a[0] - b[0]) < a[2] + b[2] and abs(a[1] - b[1]) < a[3] + b[3]
+
+
+def _around(boxes: Sequence[_Box]) -> tuple[float, float, float, float]:
+    return (
+        min(x - wide for x, _, wide, _ in boxes) - _MARGIN,
+        min(y - high for _, y, _, high in boxes) - _MARGIN,
+        max(x + wide for x, _, wide, _ in boxes) + _MARGIN,
+        max(y + high for _, y, _, high in boxes) + _MARGIN,
+    )

@@ -22,11 +22,13 @@ def comparison_page(comparison: Comparison, command: str) -> Page:
     job, document = comparison.jobs[0], comparison.document()
     trials = [trial for trial in comparison.trials if not trial.error]
     scenario = "\n".join(line for event in job.events for line in event.commands)
+    repairs = "\n".join(job.topology.repairs)
     page = Page(
         replace(findings(document, phases=True), method=_method(job)),
         command,
         job.settings.seed,
-        inputs={"The scenario": scenario},
+        inputs={"The scenario": scenario}
+        | ({"Repairs to the topology": repairs} if repairs else {}),
         data=[events_table(document)],
     )
     if not (trials and job.recorded):
@@ -77,9 +79,14 @@ def _network(atlas: Atlas) -> dict[str, Json]:
     topology = atlas.topology
     return {
         "nodes": [
-            {"at": [round(x, 4), round(y, 4)], "label": atlas.labels.get(switch)}
-            for switch, (x, y) in atlas.points.items()
+            {
+                "at": [round(axis, 4) for axis in atlas.points[node.id]],
+                "name": node.id if node.label == node.id else f"{node.id}: {label(node.label)}",
+                "label": atlas.labels.get(node.id),
+            }
+            for node in topology.nodes
         ],
+        "bounds": atlas.bounds,
         "links": _numbered(atlas, [(edge.source, edge.target) for edge in topology.edges]),
     }
 

@@ -40,12 +40,14 @@ class Comparison:
         summaries = [summarize(trial) | {"events": each_event(trial)} for trial in self.trials]
         for summary in summaries:
             add_ratios(summary, summaries[0])
+            summary["reliable"] = not registry.schemes()[summary["scheme"]].repairs_at_refresh
         return {
             "format": FORMAT,
             "mode": "lab" if job.lab else "sim",
             "topology": job.topology.name,
             "switches": len(job.topology.nodes),
             "links": len(job.topology.edges),
+            "repairs": list(job.topology.repairs),
             "seed": job.settings.seed,
             "ok": all(map(keeps_its_promise, summaries)),
             "baseline": BASELINE,
@@ -57,18 +59,20 @@ class Comparison:
 
 def keeps_its_promise(summary: Json) -> bool:
     """Some schemes promise no more than to repair a stale database at the next refresh."""
-    excused = summary["stale"] and registry.schemes()[summary["scheme"]].repairs_at_refresh
+    excused = summary["stale"] and not summary["reliable"]
     return bool(summary["ok"] or excused)
 
 
 def compare(
-    topology: str | Topology,
+    topology: str | Path | Topology,
     schemes: Sequence[str] | None = None,
     *,
     scenario: Sequence[str] | Path | None = None,
+    events: int = DEFAULT_EVENTS,
     seed: int = 1,
     timers: str = "fast",
     refresh_s: float | None = None,
+    jobs: int | None = None,
     **options: Any,
 ) -> dict[str, Json]:
     """Simulate one scenario under many schemes, and return the document of `compare --json`.
@@ -82,11 +86,13 @@ def compare(
 
     names = schemes.split(",") if isinstance(schemes, str) else schemes
     lines = Path(scenario) if isinstance(scenario, str) else scenario
-    return run_comparison(topology, names, settings, lines, model=model).document()
+    return run_comparison(
+        topology, names, settings, lines, count=events, model=model, processes=jobs, quiet=True
+    ).document()
 
 
 def run_comparison(
-    topology: str | Topology,
+    topology: str | Path | Topology,
     schemes: Sequence[str] | None,
     settings_for: Callable[[str], Settings],
     scenario: Sequence[str] | Path | None = None,
@@ -96,16 +102,17 @@ def run_comparison(
     lab: "LabOptions | None" = None,
     record: bool = False,
     processes: int | None = None,
+    quiet: bool = False,
 ) -> Comparison:
     from floodlab.parallel import ordered_map
 
-    network = load(topology) if isinstance(topology, str) else topology
+    network = topology if isinstance(topology, Topology) else load(topology)
     chosen, left_out = _choose(schemes, settings_for)
     events = _events(network, chosen[0], scenario, count, lab)
     recorded = _worth_replaying(events) if record else ()
     jobs = [Job(network, each, events, scenario is None, model, lab, recorded) for each in chosen]
     # Labs take turns, so that none slows another.
-    trials = ordered_map(run_trial, jobs, "Schemes", 1 if lab else processes)
+    trials = ordered_map(run_trial, jobs, None if quiet else "Schemes", 1 if lab else processes)
     return Comparison(jobs, trials, left_out)
 
 
@@ -142,6 +149,8 @@ def _events(
     else:
         plan, words = plan_for(topology, settings), set()
     if scenario is None:
+        if count < 1:
+            raise InputError("--events must be at least 1")
         if not topology.edges:
             raise InputError(f"{topology.name} has no links, so there is nothing to flood over")
         return standard_events(topology, settings.seed, count)

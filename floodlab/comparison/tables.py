@@ -13,8 +13,9 @@ from floodlab.report.terminal import ratio_text
 from floodlab.text import counted
 
 _READING = (
-    f"Counts are totals, times are means, and x marks the ratio to {BASELINE}. Busiest is the "
-    "packets that the busiest controller handled. The floor is n-1 copies of each LSA."
+    f"Counts are totals over these events, times are means, and x marks the ratio to {BASELINE}. "
+    "Busiest is the packets that the busiest controller handled. The floor is n-1 copies of each "
+    f"of {BASELINE}'s LSAs."
 )
 
 
@@ -117,11 +118,13 @@ def _remarks(document: Json) -> Iterator[str]:
         "last_receipt_ms": "Earliest receipt",
     }
     winners = {lead: document["best"][metric] for metric, lead in leads.items()}
-    if len(document["schemes"]) > 1 and any(winners.values()):
-        yield " ".join(f"{lead}: {', '.join(who)}." for lead, who in winners.items() if who)
+    if len(document["schemes"]) > 1:
+        yield from (f"{lead}: {', '.join(who)}." for lead, who in winners.items() if who)
     for each in document["schemes"]:
         if not each["ok"]:
             yield f"{flag(each)}: {each['scheme']} is not ranked; {each['problem']}"
+        elif not each["reliable"]:
+            yield f"{each['scheme']} ended sound, but leaves a lost LSA lost until its next refresh."
     for name, reason in document["left_out"].items():
         yield f"Left out: {name}; {reason}"
 

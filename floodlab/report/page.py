@@ -36,21 +36,21 @@ class Page:
     replay: Json = None
     #: Too long to show, and offered as CSV.
     data: Sequence[Table] = ()
+    #: The processes that draw its plots.
+    jobs: int | None = None
 
     def write(self, path: Path) -> None:
         html = self.html().encode(errors="replace")
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(html)
 
-    def export(self, folder: Path) -> int:
-        """Returns the number of files."""
+    def export(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         contents = {f"{name}.csv": csv for name, _, csv in (*self._tables, *self._data)}
         for name, picture in (*self._plots, *self._maps):
             contents |= {f"{name}.{suffix}": data for suffix, data in picture.files.items()}
         for name, data in contents.items():
             (folder / name).write_bytes(data)
-        return len(contents)
 
     def html(self) -> str:
         environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
@@ -79,7 +79,7 @@ class Page:
     @cached_property
     def _plots(self) -> list[tuple[str, Picture]]:
         plots = self.findings.plots
-        pictures = ordered_map(_picture, plots, "Plots") if plots else []
+        pictures = ordered_map(_picture, plots, "Plots", self.jobs) if plots else []
         return list(zip(_names("plot", [p.title for p in plots]), pictures, strict=True))
 
     @cached_property

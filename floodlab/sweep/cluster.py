@@ -11,6 +11,7 @@ from typing import Any
 
 from controller.events import Json
 from floodlab.errors import InputError, MachineError
+from floodlab.sweep import VERSION
 from floodlab.sweep.runs import Task, carry_out, failure
 
 CONNECT_TIMEOUT_S = 10
@@ -27,16 +28,16 @@ def connected(address: str) -> Iterator[Any]:
         raise MachineError("--scheduler needs Dask; run: pip install distributed") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
-        client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+        client = Client(address, timeout=CONNECT_TIMEOUT_S)
     except ValueError as error:
         raise InputError(f"{address!r} is not a scheduler's address: {error}") from error
     except OSError as error:
         raise MachineError(f"no Dask scheduler answers at {address}") from error
     with client:
         for worker, theirs in client.run(partial(version, "floodlab"), on_error="return").items():
-            if theirs != version("floodlab"):
+            if theirs != VERSION:
                 has = f"floodlab {theirs}" if isinstance(theirs, str) else "no floodlab"
-                raise MachineError(f"the worker {worker} has {has}, not {version('floodlab')}")
+                raise MachineError(f"the worker {worker} has {has}, not {VERSION}")
         yield client
 
 

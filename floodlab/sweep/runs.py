@@ -4,6 +4,7 @@ import gc
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 from hashlib import sha256
+from pathlib import Path
 
 from controller.events import Json
 from floodlab.comparison.events import events_of, standard_events
@@ -12,30 +13,35 @@ from floodlab.comparison.trial import Job, Trial, explain, run_trial
 from floodlab.parallel import as_completed
 from floodlab.plan import Plan
 from floodlab.scenario import check_scenario
+from floodlab.sweep import VERSION
 from floodlab.sweep.spec import Conditions, Point, Sweep
 from topologies import Topology
 
 
 @dataclass(frozen=True)
 class Task:
-    """It carries its network, so that a worker needs none of our files but a scheme's."""
+    """It carries its network, so that a worker needs no files but a scheme's and a key's."""
 
     point: Point
     topology: Topology
     scheme: str
+    #: A digest of the scheme's file, if it has one.
+    code: str | None
     conditions: Conditions
+    folder: Path
 
 
 def task_for(sweep: Sweep, point: Point) -> Task:
     network = sweep.network(point.topology, point.seed)
-    return Task(point, network, sweep.located(point.scheme), sweep.conditions)
+    scheme = sweep.located(point.scheme)
+    return Task(point, network, scheme, sweep.code(point.scheme), sweep.conditions, sweep.folder)
 
 
 def carry_out(task: Task) -> Json:
     """The record of a run, even of one that fails."""
     conditions, topology = task.conditions, task.topology
     try:
-        settings = conditions.settings(task.scheme, task.point.policy, task.point.seed)
+        settings = conditions.settings(task.scheme, task.point.policy, task.point.seed, task.folder)
         if conditions.commands is None:
             events = standard_events(topology, settings.seed, conditions.events)
         else:
@@ -72,4 +78,5 @@ def _record(task: Task, trial: Trial) -> Json:
     topology = task.topology
     size = {"switches": len(topology.nodes), "links": len(topology.edges)}
     names = task.point._asdict()
-    return names | size | {"network": digest(topology)} | summarize(trial) | names
+    inputs = {"network": digest(topology), "code": task.code, "version": VERSION}
+    return names | size | inputs | summarize(trial) | names

@@ -6,11 +6,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from hashlib import sha256
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from controller import registry
+from controller.security import AUTH_KEY, AUTH_SECRET
 from floodlab import plugins
 from floodlab.comparison.events import DEFAULT_EVENTS
 from floodlab.errors import InputError, unknown
@@ -64,8 +66,12 @@ class Conditions:
     options: Mapping[str, str]
     model: Model
 
-    def settings(self, scheme: str, policy: str, seed: int) -> Settings:
+    def settings(self, scheme: str, policy: str, seed: int, folder: Path) -> Settings:
+        """Files that options name are looked for in `folder`."""
         options = {**self.options, **({} if policy == "all" else {"policy": policy})}
+        for name, value in options.items():
+            if name == AUTH_KEY.name or value.endswith(".py"):
+                options[name] = str(folder / value)
         return make_settings(
             scheme, seed=seed, timers=self.timers, refresh_s=self.refresh, options=options
         )
@@ -82,9 +88,14 @@ class Sweep:
     conditions: Conditions
     #: The last network loaded for each of `topologies`, with the name that it was loaded by.
     _networks: dict[str, tuple[str, Topology]] = field(default_factory=dict, compare=False)
+    _code: dict[str, str] = field(default_factory=dict, compare=False)
 
     def __len__(self) -> int:
         return len(self.topologies) * len(self.schemes) * len(self.policies) * len(self.seeds)
+
+    @property
+    def folder(self) -> Path:
+        return self.path.absolute().parent
 
     def points(self) -> Iterator[Point]:
         """Seed by seed, so that a sweep cut short has a little of everything."""
@@ -98,10 +109,17 @@ class Sweep:
             self._networks[topology] = name, load(self.located(name))
         return self._networks[topology][1]
 
+    def code(self, scheme: str) -> str | None:
+        """A digest of the file that a scheme comes from, as it was when first asked for."""
+        if scheme not in self._code and plugins.is_file(scheme):
+            source = Path(plugins.split(self.located(scheme))[0]).read_bytes()
+            self._code[scheme] = sha256(source).hexdigest()[:16]
+        return self._code.get(scheme)
+
     def located(self, name: str) -> str:
         """A file is looked for beside the sweep file."""
-        file = name.rpartition(":")[0] if plugins.is_file(name) and name[-3:] != ".py" else name
-        beside = self.path.absolute().parent / file
+        file = plugins.split(name)[0] if plugins.is_file(name) else name
+        beside = self.folder / file
         is_file = beside.suffix.isascii() and beside.suffix[1:2].isalpha() and ":" not in file
         return str(beside) + name.removeprefix(file) if is_file else name
 
@@ -208,6 +226,8 @@ def _conditions(table: Mapping[str, Any], path: Path) -> Conditions:
     options = _section(table, "options", lambda key: key.replace("_", "-"))
     for name, value in options.items():
         _check_kind(f"the option {name}", value, (str, int, float))
+    if AUTH_SECRET in options:
+        raise InputError(f'a key never stands in a sweep file; write {AUTH_KEY.name} = "FILE"')
     if "policy" in options:
         raise InputError('give the policy as policies = ["..."], above [options]')
     model = _section(table, "model", lambda key: key.replace("-", "_"))
@@ -239,8 +259,9 @@ def _check_runs(sweep: Sweep) -> None:
     # Files first, as they may declare options.
     for scheme in sweep.schemes:
         plugins.resolve(sweep.located(scheme))
+        sweep.code(scheme)
     for scheme, policy in product(sweep.schemes, sweep.policies):
-        settings = conditions.settings(sweep.located(scheme), policy, seed)
+        settings = conditions.settings(sweep.located(scheme), policy, seed, sweep.folder)
     for topology in sweep.topologies:
         varies = SEED in topology and conditions.commands is not None
         for each in sweep.seeds if varies else [seed]:

@@ -5,27 +5,36 @@ A line is on disk before its run counts as done. Only the last line can be torn,
 
 import fcntl
 import json
+import math
 import os
 from collections.abc import Iterator
 from dataclasses import asdict
-from importlib.metadata import version
 from pathlib import Path
+from types import NoneType
 from typing import BinaryIO, Self
 
 from controller.events import Json
 from floodlab.errors import InputError
 from floodlab.language import first_word
-from floodlab.sweep import FORMAT
+from floodlab.sweep import FORMAT, VERSION
 from floodlab.sweep.runs import digest
 from floodlab.sweep.spec import Point, Sweep
 
 _KIND = "floodlab sweep results"
 _ELSEWHERE = "remove it, or name another file with --results"
-_FIELDS = {*Point._fields, "network", "ok", "stale", "failed", "problem", "totals", "phases"}
+_FIELDS: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(("topology", "scheme", "policy", "network", "version"), (str,)),
+    **dict.fromkeys(("seed", "switches", "links"), (int,)),
+    **dict.fromkeys(("ok", "stale", "failed"), (bool,)),
+    **dict.fromkeys(("code", "problem"), (str, NoneType)),
+    "totals": (dict, NoneType),
+    "phases": (dict,),
+}
 
 
 class Store:
-    def __init__(self, path: Path, sweep: Sweep) -> None:
+    def __init__(self, path: Path, sweep: Sweep, *, retry: bool = False) -> None:
+        """With `retry`, runs that failed or whose files have changed count as not done."""
         self.path = path
         self._sweep = sweep
         self._axes = [
@@ -39,7 +48,7 @@ class Store:
         self.count = 0
         self._file = self._open(path)
         try:
-            self._begin()
+            self._begin(retry)
         except BaseException:
             self._file.close()
             raise
@@ -61,24 +70,30 @@ class Store:
         """Of this sweep's runs. Those of runs that it no longer lists stay in the file."""
         return (record for record in self._all_records() if self._index(_point(record)) >= 0)
 
-    def forget_failures(self) -> None:
-        """So that those runs are tried again."""
+    def _changed(self, record: Json) -> str | None:
+        """The network or the scheme, if it is no longer the one that was run."""
+        point = _point(record)
+        if record["network"] != digest(self._sweep.network(point.topology, point.seed)):
+            return point.topology
+        return point.scheme if record["code"] != self._sweep.code(point.scheme) else None
+
+    def _drop_what_is_to_be_retried(self) -> None:
         path = self.path.resolve()
         fresh = self._open(path.with_name(path.name + ".new"))
         try:
             fresh.truncate(0)
             with path.open("rb") as old:
-                fresh.write(old.readline())
+                _write(fresh, _parsed(old.readline()))
             for record in self._all_records():
-                if not record["failed"] or self._index(_point(record)) < 0:
-                    fresh.write(_line(record))
+                listed = self._index(_point(record)) >= 0
+                if not (listed and (record["failed"] or self._changed(record))):
+                    _write(fresh, record)
             os.fsync(fresh.fileno())
             Path(fresh.name).replace(path)
         except OSError as error:
             raise InputError(f"cannot write {fresh.name}: {error.strerror}") from error
         self._file.close()
-        self._file, self._done, self.count = fresh, bytearray(len(self._done)), 0
-        self._begin()
+        self._file = fresh
 
     def _open(self, path: Path) -> BinaryIO:
         try:
@@ -95,8 +110,8 @@ class Store:
             raise InputError(f"another sweep is writing to {self.path}") from None
         return file
 
-    def _begin(self) -> None:
-        header = {"kind": _KIND, "format": FORMAT, "version": version("floodlab")}
+    def _begin(self, retry: bool) -> None:
+        header = {"kind": _KIND, "format": FORMAT, "version": VERSION}
         header["conditions"] = _conditions(self._sweep)
         with self.path.open("rb") as file:
             first = file.readline()
@@ -105,15 +120,19 @@ class Store:
                 self._append(header)
                 return
             self._check_header(first, header["conditions"])
-            whole = len(first) + sum(len(line) for line in file if line.endswith(b"\n"))
+        if retry:
+            self._drop_what_is_to_be_retried()
         for record in self.records():
             point = _point(record)
-            if record["network"] != digest(self._sweep.network(point.topology, point.seed)):
-                raise InputError(f"{point.topology} has changed since {self.path}; {_ELSEWHERE}")
+            if changed := self._changed(record):
+                raise InputError(
+                    f"{changed} has changed since its runs in {self.path}; --retry replaces them"
+                )
             if self._has(self._index(point)):
                 raise InputError(f"{self.path} has this run twice: {', '.join(map(str, point))}")
             self._mark(self._index(point))
-        self._file.truncate(whole)
+        with self.path.open("rb") as file:
+            self._file.truncate(sum(len(line) for line in file if line.endswith(b"\n")))
 
     def _check_header(self, line: bytes, conditions: Json) -> None:
         header = _parsed(line)
@@ -131,15 +150,13 @@ class Store:
             for number, line in enumerate(file, start=2):
                 if line.endswith(b"\n") and line.strip():
                     record = _parsed(line)
-                    if not record.keys() >= _FIELDS:
+                    if not _is_whole(record):
                         raise InputError(f"line {number} of {self.path} is damaged; delete it")
                     yield record
 
     def _append(self, record: Json) -> None:
-        line = _line(record)
         try:
-            while line:
-                line = line[self._file.write(line) :]
+            _write(self._file, record)
             os.fsync(self._file.fileno())
         except OSError as error:
             raise InputError(f"cannot write {self.path}: {error.strerror}") from error
@@ -178,6 +195,20 @@ def _point(record: Json) -> Point:
 
 def _line(record: Json) -> bytes:
     return json.dumps(record).encode() + b"\n"
+
+
+def _write(file: BinaryIO, record: Json) -> None:
+    line = _line(record)
+    while line:
+        line = line[file.write(line) :]
+
+
+def _is_whole(record: dict[str, Json]) -> bool:
+    if not all(key in record and type(record[key]) in kinds for key, kinds in _FIELDS.items()):
+        return False
+    figures = (record["totals"] or {}).values()
+    numeric = all(f is None or (type(f) in (int, float) and math.isfinite(f)) for f in figures)
+    return numeric and bool(record["totals"] if record["ok"] else record["problem"])
 
 
 def _parsed(line: bytes) -> dict[str, Json]:

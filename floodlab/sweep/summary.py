@@ -14,6 +14,7 @@ from floodlab.comparison.summary import METRICS
 from floodlab.comparison.trial import OUTCOMES
 from floodlab.report.data import Cell, Findings, Plot, Series, Table, as_json
 from floodlab.report.intervals import Estimate, from_moments
+from floodlab.sweep import VERSION
 from floodlab.sweep.spec import Point, Sweep
 from floodlab.text import counted
 
@@ -60,6 +61,7 @@ class Summary:
         names = product(sweep.topologies, sweep.schemes, sweep.policies)
         self._cells = {name: _Cell() for name in names}
         self._problems: list[tuple[Point, str]] = []
+        self._versions: Counter[str] = Counter()
         self.ok = True
         for record in records:
             self._add(record)
@@ -83,6 +85,11 @@ class Summary:
         remarks = [f"{', '.join(map(str, point))}: {text}" for point, text in self._problems]
         if flagged > len(remarks):
             remarks.append(f"And {flagged - len(remarks):,} more, which the results file has.")
+        remarks += [
+            f"floodlab {version} made {counted(count, 'run')} of these; this is {VERSION}."
+            for version, count in sorted(self._versions.items())
+            if version != VERSION
+        ]
         return Findings(
             f"{sweep.path.name}: {counted(len(sweep), 'run')}",
             f"Each figure is a mean over {counted(len(sweep.seeds), 'seed')}: of the total for a "
@@ -96,6 +103,7 @@ class Summary:
         point = Point(*(record[name] for name in Point._fields))
         cell = self._cells[point[:3]]
         cell.runs += 1
+        self._versions[record["version"]] += 1
         if record["ok"]:
             for key in _FIGURES:
                 if record["totals"].get(key) is not None:

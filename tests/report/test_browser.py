@@ -24,7 +24,9 @@ LABELS = ["</script><i id=x>", "$a_{b$", "=1+1", "東京"]
 
 RED_PIXELS = """
 const canvas = document.querySelector(arguments[0] + " canvas");
-const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+copy.drawImage(canvas, 0, 0);
+const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
 return data.filter((red, i) => i % 4 == 0 && red > 200 && data[i + 2] < 40 && data[i + 3]).length;
 """
 # A slow machine may have played to the end by now; then a first click plays again.

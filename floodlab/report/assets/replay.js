@@ -6,11 +6,11 @@
   const AFTERGLOW = 0.04;
 
   const byId = (id) => document.getElementById(id);
-  const { nodes, links, events, schemes, shown } = JSON.parse(byId("recordings").textContent);
+  const { nodes, links, bounds, events, schemes, shown } = JSON.parse(byId("recordings").textContent);
   const style = getComputedStyle(document.documentElement);
   const colour = (name) => style.getPropertyValue(`--${name}`);
   const [eventChoice, play, scrub] = ["event", "play", "scrub"].map(byId);
-  const extent = [0, 1].map((axis) => Math.max(...nodes.map((node) => node.at[axis]), 1e-9));
+  const extent = [0, 1].map((axis) => bounds[axis + 2] - bounds[axis]);
   const counted = (n, one, many = `${one}s`) => `${n.toLocaleString("en")} ${n === 1 ? one : many}`;
   let share = 1;
   let animation = null;
@@ -23,7 +23,13 @@
     schemes.forEach((scheme, index) => choice.add(new Option(scheme.name, index)));
     choice.value = shown[position];
     choice.addEventListener("change", draw);
-    return { choice, tally, canvas, totals };
+    const side = { choice, tally, canvas, totals, places: [] };
+    canvas.addEventListener("mousemove", ({ offsetX, offsetY }) => {
+      const distances = side.places.map(([x, y]) => Math.hypot(x - offsetX, y - offsetY));
+      const least = Math.min(...distances);
+      canvas.title = least < 10 ? nodes[distances.indexOf(least)].name : "";
+    });
+    return side;
   });
 
   function recordingOf(side) {
@@ -45,7 +51,7 @@
 
   function prepare(canvas) {
     const width = canvas.clientWidth;
-    const margin = nodes.some((node) => node.label) ? 44 : 14;
+    const margin = 8;
     const scale = Math.min((width - 2 * margin) / extent[0], (0.85 * width - 2 * margin) / extent[1]);
     const height = Math.round(extent[1] * scale + 2 * margin);
     canvas.width = width * devicePixelRatio;
@@ -54,7 +60,8 @@
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.lineCap = "round";
     const left = (width - extent[0] * scale) / 2;
-    return [pen, nodes.map(({ at }) => [left + at[0] * scale, height - margin - at[1] * scale])];
+    const place = ({ at }) => [left + (at[0] - bounds[0]) * scale, margin + (bounds[3] - at[1]) * scale];
+    return [pen, nodes.map(place)];
   }
 
   function line(pen, from, to, stroke, width) {
@@ -86,6 +93,7 @@
   function drawSide(side, nowUs, span) {
     const recording = recordingOf(side);
     const [pen, places] = prepare(side.canvas);
+    side.places = places;
     const radius = Math.max(2, Math.min(7, 42 / Math.sqrt(nodes.length)));
     const weight = Math.max(0.7, Math.min(2.2, 18 / Math.sqrt(links.length)));
     const [first, duplicate, other, chosen] = ["first", "duplicate", "other", "chosen"].map(colour);
