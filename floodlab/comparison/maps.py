@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from textwrap import fill
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -18,6 +19,14 @@ from topologies.layout import Point, layout
 
 _BLUE, _RED, _GREEN, _ORANGE = COLOURS[:4]
 _GREY, _INK = "#c9ced4", "#1d232a"
+_STAR: dict[str, Any] = {
+    "marker": "*",
+    "ms": 11,
+    "mec": _INK,
+    "mfc": "#f0e442",
+    "ls": "",
+    "zorder": 5,
+}
 _MOST_LABELLED = 40
 _INCHES = 10
 #: The width and height of a letter, and a switch's radius, as shares of a drawing's longer side.
@@ -52,8 +61,7 @@ class Atlas:
             self._ring(axes, shown["ring"])
             self._switches(axes, labelled=columns == 2)
             if shown["root"] in self.points:
-                star = {"marker": "*", "markersize": 12, "markeredgecolor": _INK, "zorder": 5}
-                axes.plot(*self.points[shown["root"]], color="#f0e442", **star)
+                axes.plot(*self.points[shown["root"]], **_STAR)
             share = f"{len(shown['links']):,} of {counted(len(self.topology.edges), 'link')}"
             axes.set_title(f"{fill(names, 46, break_on_hyphens=False)}\n{share}", fontsize=9)
 
@@ -64,11 +72,15 @@ class Atlas:
                 ends = {(f[2], f[3]) for f in frames if f[4] + f[5] and bool(f[4]) == fresh}
                 self._arrows(axes, sorted(ends), colour)
             self._switches(axes, labelled=True)
+            for origin in _origins(frames):
+                axes.plot(*self.points[origin], **_STAR)
             first, repeated = (sum(frame[index] for frame in frames) for index in (4, 5))
             copies = counted(first + repeated, "copy", "copies")
             axes.set_title(f"{label(name)}: {copies}, {counted(repeated, 'duplicate')}")
         keys = [Line2D([], [], color=colour) for colour in (_BLUE, _RED)]
-        figure.legend(keys, ["first copy", "duplicate"], loc="outside lower center", ncols=2)
+        names = ["origin", "first copy", "duplicate"]
+        figure.legend([Line2D([], [], **_STAR), *keys], names, loc="outside lower center", ncols=3)
+        figure.set_figheight(figure.get_figheight() + 0.2)
 
     def _panels(self, figure: Figure, count: int, columns: int) -> list[Axes]:
         left, bottom, right, top = self.bounds
@@ -120,13 +132,23 @@ class Atlas:
             axes.annotate(
                 text,
                 self.points[switch],
-                (4 * right, 4 * up),
+                (5 * right, 5 * up),
                 textcoords="offset points",
                 ha=("right", "center", "left")[right + 1],
                 va=("top", "center", "bottom")[up + 1],
                 fontsize=6.5,
                 bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
             )
+
+
+def _origins(frames: Sequence[Json]) -> set[str]:
+    """The switches that sent a first copy before any copy had reached them."""
+    reached, origins = set(), set()
+    for _, _, sender, receiver, first, _ in frames:
+        if first:
+            origins |= {sender} - reached
+            reached.add(receiver)
+    return origins
 
 
 def _place_labels(topology: Topology, points: dict[str, Point]) -> dict[str, tuple[str, int, int]]:

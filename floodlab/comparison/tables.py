@@ -124,7 +124,7 @@ def _remarks(document: Json) -> Iterator[str]:
         if not each["ok"]:
             yield f"{flag(each)}: {each['scheme']} is not ranked; {each['problem']}"
         elif not each["reliable"]:
-            yield f"{each['scheme']} ended sound, but leaves a lost LSA lost until its next refresh."
+            yield f"{each['scheme']} ended sound, but repairs a loss only at the next refresh."
     for name, reason in document["left_out"].items():
         yield f"Left out: {name}; {reason}"
 

@@ -10,7 +10,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from controller.events import Json
 from floodlab.parallel import ordered_map
@@ -59,6 +59,7 @@ class Page:
             "ratio": terminal.ratio_text,
             "numeric": terminal.numeric_columns,
             "address": _address,
+            "prose": _prose,
         }
         environment.tests |= {
             "relative": lambda cell: isinstance(cell, Relative),
@@ -119,6 +120,11 @@ def _names(kind: str, titles: Sequence[str]) -> list[str]:
 
 def _address(data: bytes, suffix: str) -> str:
     return f"data:{_MEDIA[suffix]};base64,{b64encode(data).decode()}"
+
+
+def _prose(text: str) -> Markup:
+    """What stands between backticks is set as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _asset(name: str) -> str:
