@@ -141,7 +141,8 @@ def _breed(launcher: Channel) -> None:
     warnings.simplefilter("ignore")
     from os_ken.lib import hub
 
-    hub.patch(thread=False)
+    if green:
+        hub.patch(thread=False)
     from switchapp.app import serve
 
     # Or each controller would import it to connect.
