@@ -115,12 +115,15 @@ def test_a_cut_off_zoo_file_is_refused(name, tmp_path):
             load(path)
 
 
-@needs_samples
-@pytest.mark.parametrize("name", ["Geant2012", "Interoute"])
-def test_zoo_networks_carry_pings_in_the_lab(lab, name):
-    switches = EXPECTED[f"zoo/{name}.gml"][0]
+@pytest.mark.parametrize(
+    ("name", "stand_in"), [("Geant2012", "Geant2012"), ("Interoute", "VtlWavenet2011")]
+)
+def test_zoo_networks_carry_pings_in_the_lab(lab, name, stand_in):
+    # A lab test never skips: without the Zoo's own file it takes one of topohub's of that size.
+    spec = SAMPLES / f"zoo/{name}.gml" if SAMPLES.is_dir() else f"zoo:{stand_in}"
+    switches = len(load(spec).nodes)
 
-    result = lab(SAMPLES / f"zoo/{name}.gml").run("check", "pingall")
+    result = lab(spec).run("check", "pingall")
 
     assert result["sent"] == result["received"] == switches * (switches - 1)
 

@@ -1,0 +1,134 @@
+"""Coverage-guided fuzzing with atheris, which CI does not run.
+
+    .venv/bin/pip install atheris
+    .venv/bin/python -m tests.fuzz TARGET [libFuzzer's flags, such as -max_total_time=60]
+
+A TARGET is `topology`, `scenario`, `sweep`, `capture` or a scheme, whose routers get the packets.
+"""
+
+import json
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["controller", "topologies", "floodlab"]):
+    from controller import registry
+    from controller.wire import codec
+    from controller.wire.frames import parse_frame
+    from controller.wire.lsa import make_lsa
+    from controller.wire.packets import LsUpdate
+    from floodlab import language, simulate
+    from floodlab.captures.dissect import Dissection
+    from floodlab.errors import InputError
+    from floodlab.scenario import read_scenario
+    from floodlab.sweep.spec import read_sweep
+    from tests.router.mutation import exercised, with_body
+    from tests.topologies.test_readers import FILES
+    from topologies import TopologyError, load
+
+    registry.schemes()
+    language.commands()
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+#: After so many packets a network is replaced, since damage makes it ever less like a real one.
+PACKETS_A_NETWORK = 1500
+
+
+def file_target(path, read):
+    def feed(data):
+        path.write_bytes(data)
+        with suppress(InputError, TopologyError):
+            read(path)
+
+    return feed
+
+
+def topology(folder):
+    return file_target(folder / "network", load), [text.encode() for text in FILES.values()]
+
+
+def scenario(folder):
+    plan = simulate("nsfnet", converge=False).plan
+    seeds = [f"{name} s1 s2 5\n{name} h1 239.1.1.1\n".encode() for name in language.commands()]
+    seeds += [path.read_bytes() for path in EXAMPLES.glob("*.scenario")]
+    return file_target(folder / "scenario", lambda path: read_scenario(path, plan)), seeds
+
+
+def sweep(folder):
+    seeds = [path.read_bytes() for path in EXAMPLES.glob("*.toml")]
+    return file_target(folder / "sweep.toml", read_sweep), seeds
+
+
+def capture(folder):
+    seeds = []
+    for scheme in registry.schemes():
+        network, _ = exercised(scheme, pcap=folder / scheme)
+        network.close()
+        content = next((folder / scheme).glob("*.control.pcap")).read_bytes()
+        seeds.append(content[:6000])
+    return file_target(folder / "capture", lambda path: json.dumps(list(Dissection(path)))), seeds
+
+
+class Routers:
+    """An input's first byte picks a real packet or LSA, and the rest replaces its body."""
+
+    def __init__(self, scheme):
+        self._scheme, self._count = scheme, 0
+        self._network, traffic = exercised(scheme)
+        self._models = [(crossings[-1], None) for crossings in traffic]
+        lsas = {
+            (lsa.key.type, lsa.key.id >> 24 if lsa.key.type > 8 else 0): (crossing, lsa)
+            for crossings in traffic
+            for crossing in crossings
+            if isinstance(packet := self._packet(crossing), LsUpdate)
+            for lsa in packet.lsas
+        }
+        self._models += lsas.values()
+        self.seeds = [
+            bytes([index]) + (lsa.body if lsa else self._packet(crossing).encode())
+            for index, (crossing, lsa) in enumerate(self._models)
+        ]
+
+    @staticmethod
+    def _packet(crossing):
+        datagram = parse_frame(crossing.frame)
+        return codec.decode(datagram.protocol, datagram.payload).packet
+
+    def __call__(self, data):
+        self._count += 1
+        if self._count % PACKETS_A_NETWORK == 0:
+            for router in self._network.world.routers.values():
+                json.dumps([router.show(topic) for topic in router.topics()])
+            self._network, _ = exercised(self._scheme)
+        if not 0 < len(data) < 1300:
+            return
+        (crossing, lsa), body = self._models[data[0] % len(self._models)], data[1:]
+        if lsa:
+            newer = make_lsa(lsa.key, lsa.header.sequence + 50 * self._count, body)
+            body = LsUpdate((newer,)).encode()
+        port = self._network.plan.ends[crossing.receiver][crossing.sender].control_port
+        self._network.world.inject(crossing.receiver, with_body(crossing.frame, body), port)
+        self._network.world.advance(5000)
+
+
+def main(name, *flags):
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        if name in registry.schemes():
+            feed = Routers(name)
+            seeds = feed.seeds
+        else:
+            targets = {each.__name__: each for each in (topology, scenario, sweep, capture)}
+            feed, seeds = targets[name](folder)
+        (folder / "corpus").mkdir()
+        for number, seed in enumerate(seeds):
+            (folder / "corpus" / str(number)).write_bytes(seed)
+        atheris.Setup([name, str(folder / "corpus"), *flags], feed)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
