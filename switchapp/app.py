@@ -17,7 +17,7 @@ from typing import Any, ParamSpec
 from os_ken.base.app_manager import AppManager, OSKenApp
 from os_ken.controller import ofp_event
 from os_ken.controller.controller import datapath_connection_factory
-from os_ken.controller.handler import DEAD_DISPATCHER, MAIN_DISPATCHER, set_ev_cls
+from os_ken.controller.handler import DEAD_DISPATCHER, MAIN_DISPATCHER, set_ev_cls, set_ev_handler
 from os_ken.controller.ofp_handler import OFPHandler
 from os_ken.lib import hub
 from os_ken.ofproto import ofproto_v1_3 as of
@@ -78,10 +78,9 @@ class SwitchApp(OSKenApp):
         if event.state == DEAD_DISPATCHER:
             self._inbox.put(Disconnected())
             return
-        ports = {n: openflow.port_is_up(p) for n, p in datapath.ports.items() if n < of.OFPP_MAX}
-        self._inbox.put(Connected(partial(_send, datapath), ports))
+        self._inbox.put(Connected(partial(_send, datapath), partial(_ports, datapath)))
 
-    @set_ev_cls(ofp_event.EventOFPPacketIn, MAIN_DISPATCHER)
+    @set_ev_handler(ofp_event.EventOFPPacketIn, MAIN_DISPATCHER)
     @_fatal
     def on_packet_in(self, event: Any) -> None:
         if self._inbox.qsize() < _MAX_BACKLOG:
@@ -89,7 +88,7 @@ class SwitchApp(OSKenApp):
         else:
             self._frames_dropped += 1
 
-    @set_ev_cls(ofp_event.EventOFPPortStatus, MAIN_DISPATCHER)
+    @set_ev_handler(ofp_event.EventOFPPortStatus, MAIN_DISPATCHER)
     @_fatal
     def on_port_status(self, event: Any) -> None:
         port = event.msg.desc
@@ -151,6 +150,11 @@ class SwitchApp(OSKenApp):
             self._launcher.send((question.number, answer))
 
 
+def _ports(datapath: Any) -> dict[int, bool]:
+    ports = list(datapath.ports.items())
+    return {number: openflow.port_is_up(port) for number, port in ports if number < of.OFPP_MAX}
+
+
 def _send(datapath: Any, messages: bytes) -> None:
     datapath.send(messages)
     # A green sender runs only when we yield.
@@ -165,8 +169,11 @@ def serve(router: Router, launcher: Channel) -> None:
     packet_in.install()
     manager = AppManager.get_instance()
     # It shakes hands and answers echoes. Starting it would also open a listening port.
-    manager.instantiate(OFPHandler)
+    receiver = manager.instantiate(OFPHandler)
     app = manager.instantiate(SwitchApp, router, launcher)
+    # These run as soon as a message is read, which spares each a pass through os-ken's queue.
+    receiver.register_handler(ofp_event.EventOFPPacketIn, app.on_packet_in)
+    receiver.register_handler(ofp_event.EventOFPPortStatus, app.on_port_status)
     app.start()
     launcher.send(os.getpid())
     launcher.receive()

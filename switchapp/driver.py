@@ -23,8 +23,8 @@ from switchapp.tables import Installed
 @dataclass(frozen=True)
 class Connected:
     send: Callable[[bytes], object]
-    #: Whether each port is up.
-    ports: Mapping[int, bool]
+    #: Whether each port is up now. A port's news may overtake this message.
+    ports: Callable[[], Mapping[int, bool]]
 
 
 @dataclass(frozen=True)
@@ -112,10 +112,11 @@ class Driver:
         # The switch may hold anything: an earlier controller's tables, or none.
         changes = map(openflow.change, self._installed.from_scratch())
         self._write([openflow.wipe(), *changes], changed_tables=True)
+        ports = switch.ports()
         if self._started:
-            self._events += [PortStatus(port, up) for port, up in switch.ports.items()]
+            self._events += [PortStatus(port, up) for port, up in ports.items()]
         else:
-            self._events.insert(0, Start(frozenset(p for p, up in switch.ports.items() if up)))
+            self._events.insert(0, Start(frozenset(p for p, up in ports.items() if up)))
             self._started = True
 
     def _apply(self, outputs: Iterable[RouterOutput]) -> None:

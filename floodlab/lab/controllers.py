@@ -122,6 +122,8 @@ class Nursery:
 def _exit_after(work: Callable[[], None]) -> NoReturn:
     try:
         work()
+    except (ConnectionError, EOFError):
+        pass  # The launcher has gone, and the lab is ending.
     except BaseException:
         traceback.print_exc()
         sys.stderr.flush()

@@ -37,6 +37,7 @@ _MODULES = {"mininet": "mininet", "os_ken": "os-ken", "distutils": "setuptools"}
 #: Measured on small networks, with room for the databases of large ones.
 _BYTES_A_NODE = 30 << 20
 MAX_SWITCHES = 500
+TUN = "/dev/net/tun"
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def findings() -> Iterator[Finding]:
     for package, programs in _LAB_PROGRAMS.items():
         yield _programs(package, programs, "the lab")
     advice = "/dev/net/tun is missing; run: sudo modprobe tun (in a container, pass the device in)"
-    yield Finding("/dev/net/tun", Path("/dev/net/tun").exists(), advice)
+    yield Finding("/dev/net/tun", Path(TUN).exists(), advice)
     for feature, (package, programs) in _FURTHER_PROGRAMS.items():
         yield _programs(package, programs, feature)
 

@@ -127,6 +127,10 @@ class Network:
         for end in cable.ends if self.delay_us(cable) else cable.ends[:1]:
             self._set_up(end, lit)
 
+    def set_host_lit(self, switch: str, lit: bool) -> None:
+        # At the switch's end: a host that takes its own interface down forgets its routes.
+        self._set_up(self.host_cables[switch][1], lit)
+
     def _make_pairs(self, pairs: dict[tuple[End, End], int]) -> None:
         """Each with its delay."""
         batch = []

@@ -17,6 +17,9 @@ from floodlab.lab.programs import Daemon, run
 from floodlab.lab.seal import RUN_DIR
 from switchapp import OPENFLOW_ADDRESS
 
+#: Links to each switch's socket. Beside a folder `s1`, ovs-ofctl would try to connect to that.
+BRIDGES = RUN_DIR / "bridges"
+
 _DAEMON_SETTINGS = {
     # No cached flows. A cache lags the tables by milliseconds, in which a tree could hold a cycle
     # and a fast-failover group would keep using a dead port.
@@ -52,7 +55,8 @@ class PrivateSwitch(Switch):
         self.bfd_ports: set[int] = set()
         # So that `s1 ovs-vsctl show` and `sh ovs-ofctl dump-flows s1` both find it.
         self.cmd(f"export OVS_RUNDIR={self.folder}")
-        self._management = RUN_DIR / f"{name}.mgmt"
+        BRIDGES.mkdir(exist_ok=True)
+        self._management = BRIDGES / f"{name}.mgmt"
         self._management.symlink_to(self.folder / self._management.name)
 
     def start(self, controllers: object = None) -> None:

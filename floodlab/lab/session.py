@@ -63,9 +63,18 @@ class LabSession(Session[Lab]):
         match line.split():
             case ["help", word] if word in STOCK_COMMANDS:
                 return Step(line, True, {}, getdoc(getattr(self._mininet, f"do_{word}")) or "")
-            case ["link", a, b, _] if {a, b} & set(map(host_of, self.plan.switches)):
-                return Step(line, True, self._mininet.execute(line).result, "")
+            case ["link", a, b, state] if {a, b} & set(map(host_of, self.plan.switches)):
+                self._set_host_link(a, b, state)
+                return Step(line, True, {}, "")
         return None
+
+    def _set_host_link(self, a: str, b: str, state: str) -> None:
+        switch = next((s for s in self.plan.switches if {a, b} == {s, host_of(s)}), None)
+        if switch is None:
+            raise InputError(f"no link joins {a} and {b}")
+        if state not in ("down", "up"):
+            raise InputError(f"write it as: link {a} {b} down|up")
+        self.world.network.set_host_lit(switch, state == "up")
 
     def _with_mininet_help(self, step: Step) -> Step:
         return Step(step.command, step.ok, step.result, step.text + _MININET_HELP)

@@ -15,11 +15,11 @@ from floodlab.lab.controllers import Controller, Nursery
 from floodlab.lab.impairments import Impairments
 from floodlab.lab.network import Cable, End, Network
 from floodlab.lab.options import LabOptions
-from floodlab.lab.ovs import PrivateSwitch, start_switches
+from floodlab.lab.ovs import BRIDGES, PrivateSwitch, start_switches
 from floodlab.lab.peers.node import KernelRouter
 from floodlab.lab.peers.peer import Peer
 from floodlab.lab.ping import ping
-from floodlab.lab.seal import RUN_DIR, require_seal
+from floodlab.lab.seal import require_seal
 from floodlab.lab.taps import Taps
 from floodlab.meter import Traffic
 from floodlab.plan import Plan, host_of
@@ -38,7 +38,7 @@ class Lab(World):
         self, plan: Plan, options: LabOptions, progress: Progress = lambda stage, done: None
     ) -> None:
         require_seal()
-        os.environ["OVS_RUNDIR"] = str(RUN_DIR)
+        os.environ["OVS_RUNDIR"] = str(BRIDGES)
         self.plan = plan
         self.options = options
         #: When the first namespace was made. `started_us` is when the first router was.

@@ -9,6 +9,7 @@ from mininet.node import Switch
 
 from controller.addresses import Prefix, dotted, mac_text
 from controller.config import RouterConfig
+from controller.wire.frames import IP_EXTENSION, IP_OSPF
 from floodlab.lab.programs import run
 from floodlab.lab.seal import RUN_DIR
 from floodlab.plan import LINK_PREFIX_LENGTH
@@ -52,6 +53,8 @@ class KernelRouter(Switch):
                 f"address add {dotted(end.address)}/{LINK_PREFIX_LENGTH} dev {names[end.data_port]}"
                 for end in config.links
             ),
+            # Or the kernel would route a host's packets to a neighbour, as if they were our own.
+            *(f"rule add iif {to_host} ipproto {ip} blackhole" for ip in (IP_OSPF, IP_EXTENSION)),
         ]
         run("ip", "-batch", "-", feed="\n".join(batch), inside=self.pid)
 
