@@ -33,8 +33,10 @@ class Event:
 
     @property
     def timed(self) -> bool:
-        """Times run from a fault, so an event without one has none."""
-        words = map(language.first_word, self.commands)
+        """Times run from a fault, and with traffic they would only say how long that lasted."""
+        words = set(map(language.first_word, self.commands))
+        if "traffic" in words:
+            return False
         return any(w in language.commands() and w not in _DISTURBING_NOTHING for w in words)
 
 

@@ -20,6 +20,15 @@ METRICS = {
     "time_ms": ("Converge ms", "Time to converge (ms)"),
 }
 
+#: What else a scenario may yield, in the same way.
+OUTCOME_METRICS = {
+    "floods": ("Floods", "Floods of capacity"),
+    "flooding_percent": ("Flooded %", "Changes of capacity that were flooded (%)"),
+    "blocking_percent": ("Blocked %", "Requests blocked (%)"),
+    "discrepancy_percent": ("By discrepancy %", "Requests blocked by discrepancy (%)"),
+    "answered_percent": ("Pings answered %", "Pings answered (%)"),
+}
+
 
 def summarize(trial: Trial) -> dict[str, Json]:
     """`totals` covers the events. Start-up and refresh would swamp them, and are only phases."""
@@ -94,4 +103,20 @@ def _totals(measurements: Sequence[Measurement]) -> dict[str, Json]:
         "busiest_controller_packets": max(handled.values(), default=0),
         **{key: round(fmean(t[key] for t in times), 3) if times else None for key in TIMES},
         **{key: counts[key] for key in OUTCOMES if key in counts},
+        **_percentages(counts),
+    }
+
+
+def _percentages(counts: Counter[str]) -> dict[str, float]:
+    requests = counts["established"] + counts["blocked"]
+    shares = {
+        "flooding_percent": ("floods", counts["changes"]),
+        "blocking_percent": ("blocked", requests),
+        "discrepancy_percent": ("discrepancy_blocked", requests),
+        "answered_percent": ("received", counts["sent"]),
+    }
+    return {
+        name: round(100 * counts[part] / whole, 4)
+        for name, (part, whole) in shares.items()
+        if whole and part in counts
     }

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from controller.events import Json
 from floodlab.comparison.events import COST_CHANGE, COST_RESTORE, REFRESH, SCENARIO, START_UP
-from floodlab.comparison.summary import BASELINE, METRICS
-from floodlab.comparison.trial import OUTCOMES
+from floodlab.comparison.summary import BASELINE, METRICS, OUTCOME_METRICS
 from floodlab.report.data import Cell, Findings, Plot, Relative, Series, Table
 from floodlab.report.intervals import mean
 from floodlab.report.terminal import ratio_text
@@ -104,10 +103,10 @@ def _by_phase(schemes: Sequence[Json], names: Sequence[str], cold: bool) -> Tabl
 
 def _outcomes(schemes: Sequence[Json]) -> list[Table]:
     ran = [each for each in schemes if not each["failed"]]
-    keys = [key for key in OUTCOMES if any(key in each["totals"] for each in ran)]
+    keys = [key for key in OUTCOME_METRICS if any(key in each["totals"] for each in ran)]
     rows = [[each["scheme"], *(each["totals"].get(key) for key in keys)] for each in ran]
-    title = "Connections and pings"
-    return [Table(title, ["Scheme", *map(str.capitalize, keys)], rows)] if keys else []
+    headings = ["Scheme", *(OUTCOME_METRICS[key][0] for key in keys)]
+    return [Table("What the traffic met", headings, rows)] if keys else []
 
 
 def _remarks(document: Json) -> Iterator[str]:
@@ -141,9 +140,11 @@ def _plots(schemes: Sequence[Json], names: Sequence[str]) -> Iterator[Plot]:
         )
 
     events = [name for name in names if name not in (START_UP, REFRESH)]
-    note = "The mean of an event, with its 95% confidence interval over the events of that kind."
+    note = "The mean over the events of each kind."
     for metric, (_, label) in METRICS.items():
-        yield Plot(label.partition(" (")[0], "", label, [series(p, metric) for p in events], note)
+        drawn = [series(phase, metric) for phase in events]
+        if any(each.points for each in drawn):
+            yield Plot(label.partition(" (")[0], "", label, drawn, note)
     for name in names:
         if name not in events:
             label = METRICS["bytes"][1]

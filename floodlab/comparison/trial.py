@@ -22,8 +22,16 @@ if TYPE_CHECKING:
 
 COUNTS = ("lsas", "lsa_copies", "packets", "bytes", "controller_packets")
 TIMES = ("last_receipt_ms", "time_ms")
-#: Commands' results that are added up too: of `connect`, and of `pingall`.
-OUTCOMES = ("established", "blocked", "sent", "received")
+#: Commands' results that are added up too: of `connect`, `traffic` and `pingall`.
+OUTCOMES = (
+    "established",
+    "blocked",
+    "discrepancy_blocked",
+    "changes",
+    "floods",
+    "sent",
+    "received",
+)
 
 #: A period of half an hour would be spent on hellos, and carries the same LSAs.
 SHORT_REFRESH_S = 10
