@@ -44,6 +44,8 @@ def run(arguments: Namespace) -> int:
     for name in sweep.topologies:
         for repair in sweep.network(name, sweep.seeds[0]).repairs:
             complain(f"{name}: {repair}")
+    if len(sweep.policies) > 1 and not sweep.conditions.uses_channels:
+        complain('Policies differ only under load; add, for one, commands = ["traffic 250"]')
     if arguments.check:
         if arguments.json:
             print_json({"format": FORMAT, "ok": True, "runs": len(sweep)})

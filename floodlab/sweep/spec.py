@@ -16,6 +16,7 @@ from controller.security import AUTH_KEY, AUTH_SECRET
 from floodlab import plugins
 from floodlab.comparison.events import DEFAULT_EVENTS
 from floodlab.errors import InputError, unknown
+from floodlab.language import first_word
 from floodlab.scenario import check_scenario, decode, read_lines
 from floodlab.settings import Settings, make_settings
 from floodlab.sim import Model, plan_for
@@ -66,9 +67,14 @@ class Conditions:
     options: Mapping[str, str]
     model: Model
 
+    @property
+    def uses_channels(self) -> bool:
+        return any(first_word(line) in ("connect", "traffic") for line in self.commands or ())
+
     def settings(self, scheme: str, policy: str, seed: int, folder: Path) -> Settings:
         """Files that options name are looked for in `folder`."""
-        options = {**self.options, **({} if policy == "all" else {"policy": policy})}
+        policy, colon, threshold = policy.partition(":")
+        options = {**self.options, "policy": policy} | ({"threshold": threshold} if colon else {})
         for name, value in options.items():
             if name == AUTH_KEY.name or value.endswith(".py"):
                 options[name] = str(folder / value)

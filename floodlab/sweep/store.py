@@ -16,6 +16,7 @@ from typing import BinaryIO, Self
 from controller.events import Json
 from floodlab.errors import InputError
 from floodlab.language import first_word
+from floodlab.sim import Model
 from floodlab.sweep import FORMAT, VERSION
 from floodlab.sweep.runs import digest
 from floodlab.sweep.spec import Point, Sweep
@@ -139,8 +140,14 @@ class Store:
         if header.get("kind") != _KIND or not line.endswith(b"\n"):
             raise InputError(f"{self.path} is not a sweep's results; name another with --results")
         if header.get("format") != FORMAT:
-            raise InputError(f"{self.path} has format {header.get('format')}, of a later floodlab")
-        theirs = header.get("conditions", {})
+            raise InputError(
+                f"{self.path} has format {header.get('format')!r}; this floodlab reads {FORMAT}"
+            )
+        theirs = header.get("conditions")
+        if not (isinstance(theirs, dict) and isinstance(theirs.get("model"), dict)):
+            raise InputError(f"the first line of {self.path} is damaged; {_ELSEWHERE}")
+        # A part of the model that came later is off by default.
+        theirs["model"] = asdict(Model()) | theirs["model"]
         if changed := [key for key, value in conditions.items() if theirs.get(key) != value]:
             raise InputError(f"{self.path} was made with other {changed[0]}; {_ELSEWHERE}")
 

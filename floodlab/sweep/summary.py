@@ -10,7 +10,7 @@ from itertools import product
 from controller import registry
 from controller.events import Json
 from floodlab import plugins
-from floodlab.comparison.summary import METRICS
+from floodlab.comparison.summary import METRICS, OUTCOME_METRICS
 from floodlab.comparison.trial import OUTCOMES
 from floodlab.report.data import Cell, Findings, Plot, Series, Table, as_json
 from floodlab.report.intervals import Estimate, from_moments
@@ -19,7 +19,8 @@ from floodlab.sweep.spec import Point, Sweep
 from floodlab.text import counted
 
 _PROBLEMS_SHOWN = 10
-_FIGURES = ("lsas", "floor_copies", *METRICS, "controller_packets", *OUTCOMES)
+_RATES = [key for key in OUTCOME_METRICS if key not in OUTCOMES]
+_FIGURES = ("lsas", "floor_copies", *METRICS, "controller_packets", *OUTCOMES, *_RATES)
 
 
 @dataclass
@@ -78,9 +79,14 @@ class Summary:
 
     def findings(self, metrics: Sequence[str] = tuple(METRICS)) -> Findings:
         sweep = self._sweep
-        outcomes = [key for key in OUTCOMES if any(key in c.figures for c in self._cells.values())]
-        names = {key: METRICS[key] for key in metrics}
-        names |= {key: (key.capitalize(), f"{key.capitalize()} (count)") for key in outcomes}
+        known = {key for cell in self._cells.values() for key in cell.figures}
+        costs = {key: METRICS[key] for key in metrics if key in known}
+        outcomes = {key: names for key, names in OUTCOME_METRICS.items() if key in known}
+        tables = []
+        for topology in sweep.topologies:
+            tables.append(self._table(topology, topology, costs))
+            if outcomes:
+                tables.append(self._table(f"{topology}: what the traffic met", topology, outcomes))
         flagged = sum(cell.flags.total() for cell in self._cells.values())
         remarks = [f"{', '.join(map(str, point))}: {text}" for point, text in self._problems]
         if flagged > len(remarks):
@@ -94,8 +100,8 @@ class Summary:
             f"{sweep.path.name}: {counted(len(sweep), 'run')}",
             f"Each figure is a mean over {counted(len(sweep.seeds), 'seed')}: of the total for a "
             "run's events, or of their mean time. A failed or stale run counts in no mean.",
-            tables=[self._table(topology, names) for topology in sweep.topologies],
-            plots=[self._plot(key, label) for key, (_, label) in names.items()],
+            tables=tables,
+            plots=[self._plot(key, label) for key, (_, label) in (outcomes | costs).items()],
             remarks=remarks,
         )
 
@@ -120,12 +126,12 @@ class Summary:
             name = scheme if sweep.policies == ["all"] else f"{scheme}, {policy}"
             yield name, self._cells[topology, scheme, policy]
 
-    def _table(self, topology: str, names: dict[str, tuple[str, str]]) -> Table:
+    def _table(self, title: str, topology: str, names: dict[str, tuple[str, str]]) -> Table:
         rows: list[list[Cell]] = [
             [name, *map(cell.mean, names), cell.flagged()]
             for name, cell in self._variants(topology)
         ]
-        return Table(topology, ["Scheme", *(heading for heading, _ in names.values()), ""], rows)
+        return Table(title, ["Scheme", *(heading for heading, _ in names.values()), ""], rows)
 
     def _plot(self, key: str, label: str) -> Plot:
         series = [
