@@ -34,9 +34,8 @@ class Patient(Scheme):
 
     def relay(self):
         held, self.held = self.held, {}
-        for key, (lsa, informed) in held.items():
-            if self.core.database.get(key) is lsa:
-                self.flood(lsa, to=self.neighbors - informed)
+        for lsa, informed in held.values():
+            self.flood(lsa, to=self.neighbors - informed)
 
     def waiting(self):
         return ["LSAs wait to be relayed"] if self.held else []

@@ -149,6 +149,28 @@ def test_staleness_that_a_scheme_declares_is_flagged_but_is_no_failure(tmp_path)
     assert document["best"]["lsa_copies"] == ["ospf"]
 
 
+def test_repairs_are_told_and_the_key_is_not(tmp_path, capsys):
+    network, key = tmp_path / "net.csv", tmp_path / "key"
+    network.write_text("source,target\na,b\nb,c\nc,a\nc,c\n")
+    key.write_text("hush-hush")
+    words = [network, "--schemes", "ospf", "--events", 1, "--auth-key", key, "--json"]
+
+    assert main(["compare", *map(str, words)]) == 0
+
+    output, errors = capsys.readouterr()
+    [repair] = json.loads(output)["repairs"]
+    assert repair in errors
+    assert "hush" not in output + errors
+
+
+def test_the_example_scenario_runs():
+    scenario = tools.ROOT / "examples/double-cut.scenario"
+
+    document = floodlab.compare("nsfnet", ["ospf"], scenario=scenario)
+
+    assert [event["lsas"] for event in document["schemes"][0]["events"][1:]] == [4, 1]
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [

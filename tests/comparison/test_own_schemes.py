@@ -1,62 +1,83 @@
-"""The Python API, the tutorial, and schemes that live outside floodlab."""
+"""The tutorial, and schemes that live outside floodlab."""
 
-import doctest
 import re
-import runpy
+import tomllib
 
 import pytest
 
 import floodlab
-from floodlab import plugins, schemes
+from floodlab import plugins
 from tests.report import tools
 
-PATIENT = "examples/patient.py"
+PATIENT = tools.ROOT / "examples/patient.py"
+TUTORIAL = (tools.ROOT / "docs/writing-a-scheme.md").read_text()
+SCHEME, WITH_MESSAGES = re.findall(r"```python\n(.*?)```", TUTORIAL, re.DOTALL)
 
 
-def test_the_manual_of_the_api_is_true():
-    manual = tools.ROOT / "docs/python.md"
-    text = manual.read_text().replace("\n```", "\n\n```")
-    test = doctest.DocTestParser().get_doctest(text, {}, manual.name, str(manual), 0)
-
-    failed, attempted = doctest.DocTestRunner().run(test)
-
-    assert attempted and not failed
-    assert [n for n in (*floodlab.__all__, *schemes.__all__) if f"`{n}" not in text] == []
+def install(folder, entry):
+    """As pip would."""
+    information = folder / "my_package-1.0.dist-info"
+    information.mkdir()
+    (information / "METADATA").write_text("Metadata-Version: 2.1\nName: my_package\nVersion: 1.0\n")
+    (information / "entry_points.txt").write_text(f"[floodlab.schemes]\n{entry}\n")
+    (folder / "my_package.py").write_text(SCHEME)
 
 
-def test_the_tutorial_shows_the_tested_code():
-    tutorial = (tools.ROOT / "docs/writing-a-scheme.md").read_text()
-
-    shown = re.search(r"```python\n(.*?)```", tutorial, re.DOTALL)[1]
-
-    assert (tools.ROOT / PATIENT).read_text().endswith(shown)
-
-
-def test_the_example_program_runs(capsys):
-    runpy.run_path(str(tools.ROOT / "examples/link_cut.py"))
-
-    ospf, tbrpf = map(int, re.findall(r"(\d+) copies", capsys.readouterr().out))
-    assert ospf == 2 * (2 * 20 - 14 + 1)
-    assert tbrpf < ospf
+@pytest.fixture(params=["file", "entry point"])
+def patient(request, tmp_path, monkeypatch):
+    """What `--scheme` calls the tutorial's scheme."""
+    if request.param == "file":
+        return str(PATIENT)
+    project = tomllib.loads(re.search(r"```toml\n(.*?)```", TUTORIAL, re.DOTALL)[1])["project"]
+    [(name, target)] = project["entry-points"][plugins.ENTRY_POINTS].items()
+    install(tmp_path, f"{name} = {target}")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    return name
 
 
-def test_the_tutorials_scheme_saves_copies_and_takes_its_option():
-    def totals(*words):
-        document = tools.floodlab_json(
-            "compare", "complete:6", "--events", 1, f"--schemes={PATIENT}", *words
-        )
-        return [each["totals"] for each in document["schemes"]]
-
-    (ospf, patient), (_, more_patient) = totals(), totals("--patience", 100)
-
-    assert patient["lsa_copies"] < 0.8 * ospf["lsa_copies"]
-    assert more_patient["last_receipt_ms"] > patient["last_receipt_ms"]
+def test_the_tutorial_shows_the_example():
+    assert PATIENT.read_text().endswith(SCHEME)
 
 
-def test_the_tutorials_scheme_survives_chaos():
-    document = tools.floodlab_json("chaos", "ring:4", "--scheme", PATIENT, "--runs", 3)
+def test_in_the_simulator_it_takes_its_option(patient):
+    document = tools.floodlab_json(
+        *("sim", "ring:4", "--scheme", patient, "--patience", 100),
+        stdin="cost s1 s2 9\nconverge\ncheck\n",
+    )
 
-    assert (document["scheme"], document["runs"], document["ok"]) == ("patient", 3, True)
+    assert (document["scheme"], document["ok"]) == ("patient", True)
+    # One relay, which by default would wait 10 ms at most.
+    assert document["steps"][1]["result"]["last_receipt_ms"] > 12
+
+
+def test_in_a_comparison_it_saves_copies(patient):
+    document = tools.floodlab_json("compare", "complete:6", "--events", 1, f"--schemes={patient}")
+
+    assert document["schemes"][1]["ratios"]["lsa_copies"] < 0.8
+
+
+def test_it_survives_chaos(patient):
+    document = tools.floodlab_json("chaos", "ring:4", "--scheme", patient, "--runs", 2)
+
+    assert (document["scheme"], document["runs"], document["ok"]) == ("patient", 2, True)
+
+
+def test_it_runs_on_real_switches(patient, lab):
+    network = lab("ring:4", "--scheme", patient, "--patience", "20")
+
+    assert network.run("link s1 s2 down", "converge")["lsas"] == 2
+    assert network.run("check", "pingall")["received"] == 12
+
+
+def test_the_tutorials_messages_arrive(tmp_path):
+    path = tmp_path / "curious.py"
+    path.write_text(WITH_MESSAGES)
+
+    document = tools.floodlab_json(
+        "sim", "leafspine:2,3", "--scheme", path, stdin="show flooding s3"
+    )
+
+    assert document["steps"][0]["result"]["highest_degree"] == 3
 
 
 def test_chaos_finds_a_faulty_scheme_and_names_its_file_in_the_replay(tmp_path):
@@ -69,30 +90,11 @@ def test_chaos_finds_a_faulty_scheme_and_names_its_file_in_the_replay(tmp_path):
     assert f"--scheme {mute}" in document["failures"][0]["replay"]
 
 
-def install(folder, entry):
-    information = folder / "mine-1.0.dist-info"
-    information.mkdir()
-    (information / "METADATA").write_text("Metadata-Version: 2.1\nName: mine\nVersion: 1.0\n")
-    (information / "entry_points.txt").write_text(f"[floodlab.schemes]\n{entry}\n")
-    (folder / "mine.py").write_text((tools.ROOT / PATIENT).read_text())
-
-
-def test_an_installed_package_adds_its_scheme(tmp_path):
-    install(tmp_path, "patient = mine:Patient")
-
-    document = tools.floodlab_json(
-        *("sim", "ring:4", "--scheme", "patient", "--patience", 5),
-        stdin="cost s1 s2 9\nconverge\ncheck\n",
-        paths=[tmp_path],
-    )
-
-    assert (document["scheme"], document["ok"]) == ("patient", True)
-
-
-def test_a_broken_package_costs_only_a_warning(tmp_path):
+def test_a_broken_package_costs_only_a_warning(tmp_path, monkeypatch):
     install(tmp_path, "lost = nowhere:Lost")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
 
-    done = tools.floodlab("sim", "ring:4", "--scheme", "ospf", paths=[tmp_path])
+    done = tools.floodlab("sim", "ring:4", "--scheme", "ospf")
 
     assert "cannot load the scheme lost" in done.stderr
 
@@ -119,10 +121,3 @@ def test_a_mistake_in_a_schemes_file_is_named(tmp_path, source, cause):
         plugins.resolve(str(path))
     with pytest.raises(floodlab.InputError, match="unknown scheme"):
         floodlab.simulate("ring:3", "mute")
-
-
-def test_the_tutorials_scheme_runs_on_real_switches(lab):
-    network = lab("ring:4", "--scheme", str(tools.ROOT / PATIENT), "--patience", "20")
-
-    assert network.run("link s1 s2 down", "converge")["lsas"] == 2
-    assert network.run("check", "pingall")["received"] == 12

@@ -4,6 +4,7 @@ import base64
 import os
 import shutil
 from contextlib import contextmanager
+from functools import partial
 from xml.etree import ElementTree
 
 import pytest
@@ -62,14 +63,14 @@ def chromium():
         yield page
 
 
-def make_report():
+def make_report(key):
     nodes = tuple(Node(f"s{n}", label) for n, label in enumerate(LABELS, start=1))
     edges = tuple(Edge(f"s{a}", f"s{b}") for a, b in ["12", "23", "34", "14", "13"])
     scenario = ["cost s2 s1 50", "converge", "link s1 s3 down"]
     comparison = run_comparison(
         Topology(NAME, nodes, edges),
         ["be-saf"],
-        make_settings,
+        partial(make_settings, options={"auth-key": str(key)}),
         scenario,
         model=Model(),
         record=True,
@@ -79,9 +80,13 @@ def make_report():
 
 # One test, so that parallel runners draw one report and start one browser.
 def test_the_report_in_a_browser(tmp_path):
-    report = make_report()
+    (tmp_path / "key").write_text("hush-hush")
+    report = make_report(tmp_path / "key")
     report.write(tmp_path / "report.html")
     report.export(tmp_path / "files")
+
+    for path in (tmp_path / "report.html", *tmp_path.glob("files/*")):
+        assert b"hush-hush" not in path.read_bytes()
 
     with chromium() as page:
         page.get((tmp_path / "report.html").as_uri())

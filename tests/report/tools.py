@@ -1,7 +1,6 @@
 """Runs floodlab in a process of its own, so that a scheme loaded from a file ends with it."""
 
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -66,15 +65,9 @@ def faulty_schemes(folder):
     return path
 
 
-def environment(*paths):
-    return os.environ | {"PYTHONPATH": os.pathsep.join(map(str, [ROOT, *paths]))}
-
-
-def floodlab(*words, status=0, stdin="", paths=()):
+def floodlab(*words, status=0, stdin=""):
     command = [*FLOODLAB, *map(str, words)]
-    done = subprocess.run(
-        command, input=stdin, capture_output=True, text=True, cwd=ROOT, env=environment(*paths)
-    )
+    done = subprocess.run(command, input=stdin, capture_output=True, text=True, cwd=ROOT)
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done

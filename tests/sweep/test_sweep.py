@@ -17,6 +17,7 @@ from floodlab.sweep.spec import read_sweep
 from floodlab.sweep.store import Store
 from tests.report import tools
 
+RING = 'topologies = ["ring:4"]\n'
 SMALL = """
 topologies = ["ring:4", "random:5,3,{seed}"]
 schemes = ["ospf", "be-saf"]
@@ -30,6 +31,13 @@ def file(tmp_path):
     path = tmp_path / "small.toml"
     path.write_text(SMALL)
     return path
+
+
+@pytest.fixture
+def stored(tmp_path):
+    for path in Path(__file__).with_name("format-1").iterdir():
+        (tmp_path / path.name).write_bytes(path.read_bytes())
+    return tmp_path / "stored.toml"
 
 
 @pytest.fixture
@@ -75,14 +83,45 @@ def test_a_sweep_gives_what_compare_gives(file, sweep, tmp_path):
 
 def test_policies_reach_the_routers(file, sweep):
     file.write_text(
-        'topologies = ["ring:4"]\nschemes = ["ospf"]\npolicies = ["all", "threshold"]\n'
-        'commands = ["connect s1 s2 5"]\n[options]\nchannels = 20\nthreshold = 2\n'
+        'topologies = ["complete:2"]\nschemes = ["ospf"]\ncommands = ["connect s1 s2 25"]\n'
+        'policies = ["all", "threshold", "threshold:4", "fibonacci"]\n'
+        "[options]\nchannels = 20\nthreshold = 2\n"
     )
 
-    eager, lazy = (group["means"] for group in sweep(file)["groups"])
+    means = [group["means"] for group in sweep(file)["groups"]]
 
-    assert eager["established"]["value"] == lazy["established"]["value"] == 5
-    assert eager["lsas"]["value"] > lazy["lsas"]["value"]
+    assert [each["lsas"]["value"] for each in means] == [20, 3, 5, 6]
+    assert {each["blocking_percent"]["value"] for each in means} == {20}
+
+
+def test_traffic_is_reported_as_floods_and_blocking(file, sweep, capsys):
+    file.write_text(
+        RING + 'schemes = ["ospf"]\npolicies = ["threshold:1"]\ncommands = ["traffic 20 60"]\n'
+        "[options]\nchannels = 4\n"
+    )
+    network = floodlab.simulate("ring:4", "ospf", policy="threshold", threshold=1, channels=4)
+    alone = network.run("traffic 20 60")
+
+    means = {key: mean["value"] for key, mean in sweep(file)["groups"][0]["means"].items()}
+    main(["sweep", str(file)])
+
+    assert means["floods"] == alone["floods"] > 0
+    assert means["blocking_percent"] == pytest.approx(100 * alone["blocking"], abs=1e-3)
+    assert means["flooding_percent"] == pytest.approx(100 * alone["flooding_frequency"], abs=0.01)
+    assert "time_ms" not in means
+    assert "Blocked %" in capsys.readouterr().out
+
+
+def test_the_key_is_used_but_never_stored(file, sweep, tmp_path):
+    (tmp_path / "key.txt").write_text("hush-hush")
+    plain = sweep(file, "--results", tmp_path / "plain")
+    file.write_text(SMALL + '[options]\nauth-key = "key.txt"\n')
+
+    signed = sweep(file)
+
+    sizes = [each["groups"][0]["means"]["bytes"]["value"] for each in (plain, signed)]
+    assert sizes[0] < sizes[1]
+    assert "hush" not in json.dumps(signed) + results(file).read_text()
 
 
 def test_it_resumes_after_a_kill_without_loss_or_repeats(file, sweep, tmp_path):
@@ -154,19 +193,47 @@ def test_results_are_never_mixed_or_overwritten(file, sweep, tmp_path):
     assert "net.py has changed" in sweep(file, status=2)["error"]
     assert results(file).read_bytes() == saved
 
+    assert sweep(file, "--retry")["groups"][0]["means"]["lsa_copies"]["value"] == 4
 
-def test_results_of_format_1_still_open(sweep, tmp_path):
-    for stored in Path(__file__).with_name("format-1").iterdir():
-        (tmp_path / stored.name).write_bytes(stored.read_bytes())
-    before = (tmp_path / "stored.results.jsonl").read_bytes()
 
-    [group] = sweep(tmp_path / "stored.toml")["groups"]
+def test_an_edited_scheme_does_not_keep_its_old_results(file, tmp_path):
+    scheme = tmp_path / "mine.py"
+    scheme.write_text((tools.ROOT / "examples/patient.py").read_text())
+    file.write_text(RING + 'schemes = ["mine.py"]\ncommands = ["cost s1 s2 5"]\n')
+    tools.floodlab("sweep", file)
+
+    scheme.write_text(scheme.read_text().replace("1000 *", "2000 *"))
+
+    assert "mine.py has changed" in tools.floodlab("sweep", file, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"format": 1', '"format": 2', "has format 2"),
+        ('"model": {', '"other": {', "first line"),
+        ('"seed": 2', '"seed": 1', "this run twice"),
+        ('"seed": 2', '"seed": [2]', "line 3"),
+        ('"lsa_copies": 5', '"lsa_copies": "5"', "line 2"),
+        ('"lsa_copies": 5', '"lsa_copies": NaN', "line 2"),
+        ('"ok": true', '"ok": tr', "line 2"),
+    ],
+)
+def test_damage_is_named_and_left_as_it_is(stored, sweep, old, new, cause):
+    damaged = results(stored).read_text().replace(old, new)
+    results(stored).write_text(damaged)
+
+    assert cause in sweep(stored, status=2)["error"]
+    assert results(stored).read_text() == damaged
+
+
+def test_results_of_format_1_still_open(stored, sweep):
+    before = results(stored).read_bytes()
+
+    [group] = sweep(stored)["groups"]
 
     assert (group["runs"], group["means"]["lsa_copies"]["value"]) == (2, 5)
-    assert (tmp_path / "stored.results.jsonl").read_bytes() == before
-
-
-RING = 'topologies = ["ring:4"]\n'
+    assert results(stored).read_bytes() == before
 
 
 @pytest.mark.parametrize(
@@ -194,6 +261,8 @@ RING = 'topologies = ["ring:4"]\n'
         (RING + "refresh = nan", "refresh period"),
         (RING + "[options]\nseeds = 4", "move it above"),
         (RING + "[options]\nchanels = 4", "did you mean 'channels'"),
+        (RING + '[options]\nauth-secret = "x"', "never stands in a sweep file"),
+        (RING + 'policies = ["threshold:99"]', "99"),
         (RING + "[model]\nmessage_us = 0.5", "must be a whole number"),
     ],
 )
@@ -214,6 +283,7 @@ def test_a_file_saved_on_windows_reads_the_same(file, encoding):
 
 def test_the_examples_are_sound(sweep):
     assert sweep(tools.ROOT / "examples/sweep.toml", "--check")["runs"] == 60
+    assert sweep(tools.ROOT / "examples/policies.toml", "--check")["runs"] == 12
 
 
 def test_a_dask_cluster_gives_identical_results(file, sweep, tmp_path):
@@ -226,7 +296,7 @@ def test_a_dask_cluster_gives_identical_results(file, sweep, tmp_path):
             process = subprocess.Popen(
                 [*command, "--scheduler-file", str(contact)],
                 cwd=tmp_path,
-                env=tools.environment(),
+                env=os.environ | {"PYTHONPATH": str(tools.ROOT)},
                 stderr=log,
             )
         stack.enter_context(process)
