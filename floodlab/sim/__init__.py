@@ -15,7 +15,7 @@ __all__ = ["Crossing", "Model", "Receipt", "Simulator", "plan_for", "simulate"]
 
 
 def simulate(
-    topology: str | Topology,
+    topology: str | Path | Topology,
     scheme: str = DEFAULT_SCHEME,
     *,
     seed: int = 1,
@@ -44,8 +44,8 @@ def simulate(
     return session
 
 
-def plan_for(topology: str | Topology, settings: Settings) -> Plan:
+def plan_for(topology: str | Path | Topology, settings: Settings) -> Plan:
     """Refuses a network that is too large."""
-    network = load(topology) if isinstance(topology, str) else topology
+    network = topology if isinstance(topology, Topology) else load(topology)
     check_size(network)
     return Plan(network, settings)
