@@ -23,6 +23,10 @@ Runs = Mapping[tuple[float, float], Sequence[Traffic]]
 #: For each protocol and radius, each topology's mean time by event.
 Times = Mapping[tuple[str, float], Sequence[Mapping[str, float]]]
 
+#: A drift in which each radius is widened until evenly spread nodes have the paper's links.
+_DENSE = "dense drift"
+_WIDENED = {0.3: 0.39, 0.5: 0.61}
+
 _MEASURE_NAMES = {
     PER_LINK: "unicast traffic",
     BOTH: "broadcast and unicast transmissions",
@@ -39,26 +43,31 @@ def run(study: Study) -> Findings:
     seeds = study.seeds(study.pick(tiny=2, default=5, full=5))
     topologies = study.seeds(study.pick(tiny=1, default=20, full=20), "convergence")
     runs = {motion: _traffic_runs(study, motion, seconds[motion], seeds) for motion in MOTIONS}
+    runs[_DENSE] = _traffic_runs(study, _DENSE, seconds[DRIFT], seeds)
     times = _convergence_runs(study, topologies)
     return Findings(
         "TBRPF against flooding",
-        "The router's TBRPF code and the paper's two floodings, on the paper's network: 20 nodes, "
-        "ordered links with delays up to 0.1 s, a 20% cost threshold and its sizes of messages. "
-        "Its text allows two kinds of motion, and both are run: a walk draws each step afresh, and "
-        f"a drift keeps its first. Each row has {len(seeds)} runs, of {seconds[WALK]:,} s for a "
-        f"walk and {seconds[DRIFT]:,} s for a drift; the paper's last 3,600 s. Convergence is "
-        f"timed on {len(topologies)} still topologies. Brackets hold 95% intervals.",
+        "The router's TBRPF code, without its link layer, and the paper's two floodings, on the "
+        "paper's network: 20 nodes, ordered links with delays up to 0.1 s, a 20% cost threshold "
+        "and its sizes of messages. Its text allows two kinds of motion, and both are run: a walk "
+        "draws each step afresh, and a drift keeps its first. A dense drift widens the radii to "
+        f"{' and '.join(map(str, _WIDENED.values()))}, to get the paper's number of links. Each "
+        f"row has {len(seeds)} runs, of {seconds[WALK]:,} s for a walk and {seconds[DRIFT]:,} s "
+        "for a drift; the paper's last 3,600 s. Convergence is timed on "
+        f"{len(topologies)} still topologies.",
         tables=[
             *(
                 table(motion, runs[motion])
                 for motion in MOTIONS
                 for table in (_unicast_table, _broadcast_table, _savings_table)
             ),
+            _unicast_table(_DENSE, runs[_DENSE]),
+            _savings_table(_DENSE, runs[_DENSE]),
             _convergence_table(times),
         ],
         plots=[_savings_plot(runs)],
         claims=[
-            *(_saving_claim(m, runs[m], measure) for m in MOTIONS for measure in paper.SAVINGS),
+            *(_saving_claim(m, runs[m], measure) for m in runs for measure in paper.SAVINGS),
             *_link_claims(runs[DRIFT]),
             *_convergence_claims(times),
         ],
@@ -66,14 +75,22 @@ def run(study: Study) -> Findings:
         remarks=[
             "Compare the savings, not the rates. Nodes spread evenly over the square have 82 and "
             "184 directed links on average, so the paper's motion draws them inward in a way that "
-            "it does not state. Fewer links leave flooding less to waste."
+            "it does not state. Fewer links leave flooding less to waste.",
+            "The paper's tables do not fit each other. At radius 0.5 and delta 0.001 each flooding "
+            "node broadcasts 1,552.8 bit/s. To bring those updates to 19 nodes over 240 links "
+            "takes 123 bit/s a link even on a tree, where Table I gives TBRPF 35.2.",
         ],
     )
 
 
-def _traffic_runs(study: Study, motion: str, seconds: int, seeds: list[int]) -> Runs:
-    tasks = [(motion, *setting, seconds, seed) for setting in paper.TRAFFIC for seed in seeds]
-    results = iter(study.map(lambda task: traffic(*task), tasks, f"Traffic ({motion})"))
+def _traffic_runs(study: Study, case: str, seconds: int, seeds: list[int]) -> Runs:
+    motion, radii = (DRIFT, _WIDENED) if case == _DENSE else (case, {})
+    tasks = [
+        (motion, radii.get(radius, radius), delta, seconds, seed)
+        for radius, delta in paper.TRAFFIC
+        for seed in seeds
+    ]
+    results = iter(study.map(lambda task: traffic(*task), tasks, f"Traffic ({case})"))
     return {setting: [next(results) for _ in seeds] for setting in paper.TRAFFIC}
 
 
