@@ -168,7 +168,8 @@ def _scale(
         axis.set_minor_formatter(NullFormatter())
     else:
         whole = all(value == int(value) for value in values) and max(values, default=0) > 1
-        axis.set_major_locator(MaxNLocator(6, integer=whole, steps=[1, 2, 2.5, 5, 10]))
+        ticks = 4 if which == "x" and max(values, default=0) >= 1e6 else 6
+        axis.set_major_locator(MaxNLocator(ticks, integer=whole, steps=[1, 2, 2.5, 5, 10]))
         if from_zero and min(values, default=0) >= 0:
             axes.set(**{f"{which}lim": (0, None)})
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 12) + 0:,.10g}"))

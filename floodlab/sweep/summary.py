@@ -144,7 +144,9 @@ class Summary:
         values = [cell.mean(key) for cell in self._cells.values()]
         sizes = [each.value for each in values if each and each.value > 0] or [1]
         wide = max(sizes) > 50 * min(sizes)
-        return Plot(label.partition(" (")[0], "", label, series, log_y=wide)
+        # A lone series has no legend to name it.
+        note = "" if series[1:] else f"On {series[0].name}."
+        return Plot(label.partition(" (")[0], "", label, series, note, log_y=wide)
 
 
 def run_rows(records: Iterable[Json]) -> Iterator[Sequence[object]]:

@@ -71,7 +71,8 @@ def test_looking_on_does_not_dilute_the_times():
         lines = ["cost s1 s2 50", "converge", *more]
         return floodlab.compare("ring:4", ["ospf"], scenario=lines)["schemes"][0]["totals"]
 
-    assert totals("check", "pingall") == totals() | {"sent": 12, "received": 12}
+    pings = {"sent": 12, "received": 12, "answered_percent": 100}
+    assert totals("check", "pingall") == totals() | pings
 
 
 def test_the_floor_follows_a_partition():

@@ -41,13 +41,13 @@ def test_the_tutorial_shows_the_example():
 
 def test_in_the_simulator_it_takes_its_option(patient):
     document = tools.floodlab_json(
-        *("sim", "ring:4", "--scheme", patient, "--patience", 100),
+        *("sim", "ring:8", "--scheme", patient, "--patience", 100),
         stdin="cost s1 s2 9\nconverge\ncheck\n",
     )
 
     assert (document["scheme"], document["ok"]) == ("patient", True)
-    # One relay, which by default would wait 10 ms at most.
-    assert document["steps"][1]["result"]["last_receipt_ms"] > 12
+    # Three relays, each of which would by default wait 10 ms at most.
+    assert document["steps"][1]["result"]["last_receipt_ms"] > 35
 
 
 def test_in_a_comparison_it_saves_copies(patient):
