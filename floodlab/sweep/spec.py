@@ -136,7 +136,7 @@ def read_sweep(path: Path) -> Sweep:
         try:
             table = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
-            raise InputError(f"this is not valid TOML: {error}") from error
+            raise InputError(f"this is not valid TOML: {error}{_culprit(error, text)}") from error
         _check_keys(table)
         plugins.load_installed()
         sweep = Sweep(
@@ -163,6 +163,12 @@ def _read(path: Path) -> str:
     return re.sub(r"\r+\n?", "\n", decode(data))
 
 
+def _culprit(error: Exception, text: str) -> str:
+    """The line, spelled so that a no-break space or a curly quote shows."""
+    found = re.search(r"at line (\d+)", str(error))
+    return ": " + ascii(text.split("\n")[int(found[1]) - 1][:80]) if found else ""
+
+
 @contextmanager
 def _blaming(where: str) -> Iterator[None]:
     try:
@@ -172,6 +178,7 @@ def _blaming(where: str) -> Iterator[None]:
 
 
 def _check_keys(table: Mapping[str, Any]) -> None:
+    _check_kind("format", table.get("format", FORMAT), int)
     if table.get("format", FORMAT) != FORMAT:
         raise InputError(f"format is {table['format']!r}; this floodlab reads format {FORMAT}")
     for key, value in table.items():

@@ -138,7 +138,7 @@ class Store:
     def _check_header(self, line: bytes, conditions: Json) -> None:
         header = _parsed(line)
         if header.get("kind") != _KIND or not line.endswith(b"\n"):
-            raise InputError(f"{self.path} is not a sweep's results; name another with --results")
+            raise InputError(f"{self.path} is not a sweep's results in UTF-8; try --results FILE")
         if header.get("format") != FORMAT:
             raise InputError(
                 f"{self.path} has format {header.get('format')!r}; this floodlab reads {FORMAT}"

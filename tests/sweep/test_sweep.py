@@ -246,6 +246,8 @@ def test_results_of_format_1_still_open(stored, sweep):
         ('topologies = ["ring:4", "ring:x"]', "the topology ring:x"),
         ('topologies = ["ring:4", "lost.gml"]', "lost.gml"),
         (RING + "format = 2", "reads format 1"),
+        (RING + 'format = "1"', "format must be a whole number"),
+        (RING + "seeds =\xa02", r"line 2.*seeds =.xa02"),
         (RING + "seed = 3", "did you mean 'seeds'"),
         (RING + "seeds = 0", "a count from 1"),
         (RING + "seeds = true", "seeds must be"),
