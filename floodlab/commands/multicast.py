@@ -40,9 +40,12 @@ def join(session: Session[World], switch: str, group: int) -> Outcome:
         return Outcome(text=f"{host_of(switch)} is already a member of {dotted(group)}.")
     session.convergence.note_fault()
     hosts.join(switch, group)
+    limit = MAX_GROUPS.read(session.plan.settings.options)
+    # The simulator sees a report on its way, so there no time need pass unless room may run out.
+    if session.world.mode == "sim" and _count_groups(session) <= limit:
+        return Outcome()
     if _await_report(session, switch, group, ("joined", "refused")) != "refused":
         return Outcome()
-    limit = MAX_GROUPS.read(session.plan.settings.options)
     text = f"{switch} refused {dotted(group)}: --max-groups allows {counted(limit, 'group')}."
     return Outcome({"refused": True}, text)
 
@@ -56,7 +59,8 @@ def leave(session: Session[World], switch: str, group: int) -> Outcome:
     hosts.leave(switch, group)
     if group in hosts.groups(switch):
         return Outcome(text=f"Another program on {host_of(switch)} still listens to the group.")
-    _await_report(session, switch, group, ("left",))
+    if session.world.mode != "sim":
+        _await_report(session, switch, group, ("left",))
     return Outcome()
 
 
@@ -91,6 +95,10 @@ def _hosts(session: Session[World]) -> Hosts:
     if protocol(session) == "off":
         raise InputError("multicast is off, by --multicast off or because --peer is given")
     return hosts_of(session)
+
+
+def _count_groups(session: Session[World]) -> int:
+    return len(set[int]().union(*map(hosts_of(session).groups, session.plan.switches)))
 
 
 def _await_report(

@@ -86,9 +86,11 @@ class Directory:
         return {member for member in members if member in reachable}
 
     def best(self, group: int, reachable: Container[int]) -> Image | None:
+        if group not in self._proposals:
+            return None
         images = [
             Image(key.origin, proposal)
-            for key, proposal in self._proposals.get(group, {}).items()
+            for key, proposal in self._proposals[group].items()
             if key.origin in reachable
         ]
         return max(images, key=lambda image: image.id, default=None)

@@ -8,12 +8,13 @@ into one computation. docs/multicast.md lists the departures from Figures 5.7 to
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
+from hashlib import blake2s
 from typing import NamedTuple
 from zlib import crc32
 
 from controller.addresses import dotted
 from controller.clock import Timer
-from controller.config import MILLISECOND
+from controller.config import MILLISECOND, SECOND
 from controller.core import Core
 from controller.events import Json
 from controller.multicast import adverts, options
@@ -35,6 +36,8 @@ from controller.multicast.tables import MOST_TREES, Fork
 from controller.plugin import Arrival, Lsa, Message, Neighbor
 from controller.wire.lsa import LsaKey
 
+_STALE = object()
+
 
 class _Basis(NamedTuple):
     """What a computation started from."""
@@ -50,7 +53,11 @@ class _Connection:
     image: Image | None = None
     roles: tuple[Role, ...] = ()
     peers: frozenset[int] = frozenset()
+    #: What the switch's tables were built from, beside the image.
+    installed: object = None
     held_until_us: int = 0
+    #: Since when we have left the next proposal to another switch.
+    yielded_us: int | None = None
     basis: _Basis | None = None
     reviewing: bool = False
     beaten_us: int | None = None
@@ -147,16 +154,18 @@ class Gmc(Multicast):
         self._install(group, connection)
         self._retire_if_beaten(group, connection)
 
-        self._flagged.discard(group)
         if members and not self._speaker.unsent(group) and self._has_cause(group, members):
             self._flagged.add(group)
-        held_us = connection.held_until_us - self.now_us
-        if group in self._flagged and held_us <= 0:
-            self._ready[group] = None
-        else:
-            self._ready.pop(group, None)
-            if group in self._flagged:
+            held_us = self._turn_us(group, connection, members) - self.now_us
+            if held_us <= 0:
+                self._ready[group] = None
+            else:
+                self._ready.pop(group, None)
                 connection.timer.ensure(held_us)
+        else:
+            self._flagged.discard(group)
+            self._ready.pop(group, None)
+            connection.yielded_us = None
         if not members and best is None:
             connection.timer.cancel()
             del self._connections[group]
@@ -201,12 +210,12 @@ class Gmc(Multicast):
 
     def _accept(self, group: int, connection: _Connection, image: Image | None) -> None:
         """AcceptTopology, Fig. 5.8."""
-        connection.image = image
+        connection.image, connection.installed = image, _STALE
         connection.roles = tuple(image.proposal.roles(self.router_id)) if image else ()
         connection.peers = frozenset(
             peer for role in connection.roles for peer in role.upstream + role.downstream
         )
-        connection.reviewing = False
+        connection.reviewing, connection.yielded_us = False, None
         self._hold_down(connection)
         if image:
             self._handshakes.begin(group, image.id, connection.peers)
@@ -219,9 +228,14 @@ class Gmc(Multicast):
         connection.held_until_us = self.now_us + hold_us
 
     def _install(self, group: int, connection: _Connection) -> None:
-        forks = []
-        if image := connection.image:
-            opened = self._handshakes.open_to(group)
+        image, forks = connection.image, []
+        opened = self._handshakes.open_to(group) if image else set()
+        # Under one image links only open. Most news changes none of this.
+        shape = image and (len(opened), self.neighbors, group in self.querier.groups)
+        if shape == connection.installed:
+            return
+        connection.installed = shape
+        if image:
             ports = {n.router_id: n.data_port for n in self.neighbors if n.router_id in opened}
             to_host = group in self.querier.groups and self.router_id in image.proposal.members
             for role in connection.roles:
@@ -263,6 +277,23 @@ class Gmc(Multicast):
             connection.reviewing = True
             self._hold_down(connection)
         return True
+
+    def _turn_us(self, group: int, connection: _Connection, members: frozenset[int]) -> int:
+        """When we may compute. Random hold-downs alone part rivals only while floods are quick."""
+        if not self._hold_down_us:
+            return 0
+        if group in self._untold and len(self._untold) > 1:
+            self._hold_down(connection)
+        listed = connection.image.proposal.members if connection.image else frozenset()
+        wronged = filter(self.core.routing.reachable, members ^ listed)
+        first = max(wronged, key=partial(_precedence, group), default=self.router_id)
+        if first == self.router_id:
+            return connection.held_until_us
+        if connection.yielded_us is None:
+            connection.yielded_us = self.now_us
+        # What we know of that switch may be out of date.
+        patience_us = self.core.config.timers.dead_s * SECOND
+        return max(connection.held_until_us, connection.yielded_us + patience_us)
 
     def _basis(self, members: frozenset[int]) -> _Basis:
         return _Basis(self.core.routing.version, members)
@@ -314,6 +345,11 @@ class Gmc(Multicast):
         """Fig. 5.7, line 17: the event travels without a proposal."""
         self._untold.clear()
         self._speaker.publish_list()
+
+
+def _precedence(group: int, switch: int) -> bytes:
+    """Another order for each group, so that the switches share the work."""
+    return blake2s((group << 32 | switch).to_bytes(8), digest_size=8).digest()
 
 
 def tree_label(image: Image, tree: int) -> int:
