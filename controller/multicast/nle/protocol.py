@@ -90,6 +90,12 @@ class Nle(Plugin):
             self.roll.read(router_id)
         self.on_topology_change()
 
+    def on_request(self, name: str, arguments: Mapping[str, Json]) -> None:
+        if name == "join election":
+            self.join(arguments["group"], arguments["policy"])
+        elif name == "quit election":
+            self.quit(arguments["group"])
+
     def on_topology_change(self) -> None:
         self.ledger.on_roll_change()
         for group in self.elections:

@@ -1,0 +1,162 @@
+"""GMC's computations and floods for each join or leave, beside MOSPF's."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+
+from floodlab.report.data import Cell
+from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean
+from floodlab.studies._multicast import LARGEST, SHAPES, THESIS, gather
+from floodlab.studies.gmc.trials import HOLD_DOWNS, WORKLOADS, Case, Cost, count_mospf, run_gmc
+
+Costs = Mapping[Case, Sequence[Cost]]
+#: By size, workload and datagrams a second.
+Mospf = Mapping[tuple[int, str, float], Sequence[float]]
+
+_RATES = (0.2, 1.0, 5.0)
+_COMPARED = ("30 s", "normal")
+#: How near a figure that the paper gives as "approximately" must be.
+_NEAR = 0.25
+
+
+def run(study: Study) -> Findings:
+    graphs = study.pick(
+        tiny={10: 1},
+        default={10: 4, 20: 3},
+        full={10: 80, 20: 80, 40: 40, 100: 10, 200: 4, 400: 3},
+    )
+    cases = {Case(*case): graphs[case[0]] for case in product(graphs, WORKLOADS, HOLD_DOWNS)}
+    if study.size == "default":
+        # Switches get in each other's way only in the quickest burst, and only when they are many.
+        cases |= {Case(*case): 3 for case in product((40, 100), ["1 s"], HOLD_DOWNS)}
+    costs = gather(study, cases, run_gmc, "GMC")
+    sizes = study.pick(tiny=[10], default=list(SHAPES), full=list(SHAPES))
+    repeats = study.pick(tiny=2, default=10, full=80)
+    counted = dict.fromkeys(product(sizes, _COMPARED, _RATES), repeats)
+    mospf = gather(study, counted, lambda case, seed: count_mospf(*case, seed), "MOSPF")
+    return Findings(
+        "Generic multipoint connections",
+        "Random graphs with the degrees, rounds and computation times of Table 5.1, under the "
+        "scheme ospf at 600 us a frame. At creation every switch joins, 99% of them within the "
+        "interval. In normal operation 0.3 N random switches join or leave in an hour. Hold-downs "
+        "are 2-10, 20-100 and 200-1,000 rounds. Each session ends with a check of the trees.",
+        [
+            _table(costs, "computations", "GMC's computations an event (Figures 5.11-5.15, a)"),
+            _table(costs, "floods", "GMC's floods an event (Figures 5.11-5.15, b)"),
+            _mospf_table(mospf),
+        ],
+        [_plot(costs, *choice) for choice in product(("1 s", "10 min"), Cost._fields)],
+        _claims(costs, mospf),
+        f"{THESIS}, section 5.5",
+    )
+
+
+def _mean(costs: Costs, field: str, size: int, workload: str, hold_down: str) -> Estimate:
+    trials = costs[Case(size, workload, hold_down)]
+    return mean(getattr(cost, field) for cost in trials).nonnegative()
+
+
+def _sizes(costs: Costs, workload: str) -> list[int]:
+    return sorted({case.size for case in costs if case.workload == workload})
+
+
+def _table(costs: Costs, field: str, title: str) -> Table:
+    rows: list[list[Cell]] = [
+        [workload, size, *(_mean(costs, field, size, workload, hold) for hold in HOLD_DOWNS)]
+        for workload in WORKLOADS
+        for size in _sizes(costs, workload)
+    ]
+    return Table(title, ["Arrivals", "Switches", "No hold-down", "Short", "Medium", "Long"], rows)
+
+
+def _mospf_table(mospf: Mospf) -> Table:
+    rows: list[list[Cell]] = [
+        [workload, size, *(mean(mospf[size, workload, rate]).nonnegative() for rate in _RATES)]
+        for workload, size in product(_COMPARED, sorted({case[0] for case in mospf}))
+    ]
+    return Table(
+        "MOSPF's computations an event (Figure 5.16)",
+        ["Arrivals", "Switches", *(f"{rate:g} datagrams/s" for rate in _RATES)],
+        rows,
+        "A model, as in the paper: no MOSPF router runs. The first datagram after an event makes "
+        "each switch on the source's tree compute. MOSPF floods once an event.",
+    )
+
+
+def _plot(costs: Costs, workload: str, field: str) -> Plot:
+    sizes = _sizes(costs, workload)
+    lines = [
+        Series(hold, [(size, _mean(costs, field, size, workload, hold)) for size in sizes])
+        for hold in HOLD_DOWNS
+    ]
+    title = f"Creation within {workload}, by hold-down"
+    return Plot(title, "Switches", f"{field.capitalize()} an event", lines)
+
+
+def _claims(costs: Costs, mospf: Mospf) -> list[Claim]:
+    def largest(field: str, workload: str, hold_down: str) -> tuple[Estimate, int]:
+        size = _sizes(costs, workload)[-1]
+        return _mean(costs, field, size, workload, hold_down), size
+
+    def near(claim: str, source: str, ours: Estimate, size: int, figure: float) -> Claim:
+        note = f"At {size} switches; we allow {_NEAR:.0%}."
+        return Claim(claim, source, ours, abs(ours.value / figure - 1) <= _NEAR, note)
+
+    def at_scale(claim: Claim, size: int) -> Claim:
+        """The paper's figure is for its largest networks."""
+        return claim if size == LARGEST else replace(claim, agrees=None)
+
+    def in_the_limit(claim: Claim, size: int) -> Claim:
+        """A smaller network can bear it out, but not refute it."""
+        return claim if claim.agrees else at_scale(claim, size)
+
+    def of_mospf(workload: str, rate: float, figure: float) -> Claim:
+        size = max(case[0] for case in mospf)
+        claim = f"MOSPF computes {figure:g} times an event: {workload}, {rate:g} datagrams/s"
+        ours = mean(mospf[size, workload, rate]).nonnegative()
+        return at_scale(near(claim, "Figure 5.16", ours, size, figure), size)
+
+    def fewer(workload: str) -> Claim:
+        ours, size = largest("computations", workload, "short")
+        theirs = mean(mospf[size, workload, 5]).nonnegative()
+        note = f"At {size} switches. MOSPF at 5 datagrams/s: {theirs}."
+        claim = f"GMC computes less than MOSPF: {workload}, short hold-down"
+        return Claim(claim, "5.5.4", ours, ours.value < theirs.value, note)
+
+    wild, size = largest("computations", "1 s", "none")
+    short, medium = (largest("computations", "1 s", hold)[0] for hold in ("short", "medium"))
+    floods, batched = (largest("floods", "1 s", hold)[0] for hold in ("none", "medium"))
+    here = f"At {size} switches."
+    cascade = [
+        near("Without hold-down a burst takes 5.8 computations an event", "5.5.2", wild, size, 5.8),
+        near("And 2.9 floods an event", "5.5.2", floods, size, 2.9),
+    ]
+    curbed = [
+        Claim("Even a short hold-down curbs that", "5.5.2", short, short.value < wild.value, here),
+        Claim(
+            "With the medium one, computations approach zero",
+            "5.5.2",
+            medium,
+            medium.value < _NEAR,
+            f"{here} We read it as under {_NEAR}.",
+        ),
+        near("And floods approach one", "5.5.2", batched, size, 1),
+    ]
+    sparse = [
+        near(f"{name} one {field[:-1]} an event", source, *largest(field, workload, "short"), 1)
+        for name, workload, source in (
+            ("Sparse joins take", "10 min", "5.5.2"),
+            ("Normal operation takes", "normal", "5.5.3"),
+        )
+        for field in Cost._fields
+    ]
+    return [
+        *(at_scale(claim, size) for claim in cascade),
+        *(in_the_limit(claim, size) for claim in curbed),
+        *sparse,
+        of_mospf("30 s", 5, 70),
+        of_mospf("30 s", 0.2, 4.5),
+        of_mospf("normal", 5, 120),
+        of_mospf("normal", 0.2, 40),
+        *map(fewer, _COMPARED),
+    ]

@@ -1,0 +1,27 @@
+"""The election of an ATM domain's leader, as far as section 6.4 compares it."""
+
+from controller.core import Core
+from controller.multicast import adverts
+from controller.plugin import Plugin
+from controller.wire.lsa import LsaKey
+
+#: An instance that multicast itself does not use.
+_PREFERENCES = 255
+
+
+class AtmElection(Plugin):
+    """Each switch floods the leader that it prefers: the highest that it can reach.
+
+    It joins a settled network, in which all are taken to have voted for the present leader.
+    """
+
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self._preferred = max(core.routing.paths().distance)
+        self._key: LsaKey = adverts.list_key(_PREFERENCES, self.router_id)
+
+    def on_topology_change(self) -> None:
+        preferred = max(self.core.routing.paths().distance)
+        if preferred != self._preferred:
+            self._preferred = preferred
+            self.core.origin.advertise(self._key, preferred.to_bytes(4))
