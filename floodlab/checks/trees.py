@@ -39,6 +39,9 @@ class _Part:
         for switch, replicator in self._replicators.items():
             if stale := sorted(set(replicator.groups).difference(members)):
                 yield f"{switch} has flows for {some([*map(dotted, stale)])}, without any member"
+        for switch in self._switches if members and protocol(session) == "gmc" else ():
+            if failure := session.world.show(switch, "trees")["failure"]:
+                yield f"at {switch} the tree algorithm {failure}; receiver-only took its place"
         cores = self._cores() if members and protocol(session) == "lcm" else {}
         for group, wanted in sorted(members.items()):
             if len(named := cores.get(group, {None})) > 1:

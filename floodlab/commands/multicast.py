@@ -39,10 +39,14 @@ def join(session: Session[World], switch: str, group: int) -> Outcome:
         hosts.join(switch, group)
         return Outcome(text=f"{host_of(switch)} is already a member of {dotted(group)}.")
     session.convergence.note_fault()
-    hosts.join(switch, group)
     limit = MAX_GROUPS.read(session.plan.settings.options)
-    # The simulator sees a report on its way, so there no time need pass unless room may run out.
-    if session.world.mode == "sim" and _count_groups(session) <= limit:
+    crowded = len({group}.union(*map(hosts.groups, session.plan.switches))) > limit
+    if crowded:
+        # The groups that were joined first must be known everywhere, or they might lose their room.
+        session.convergence.wait(session.convergence.default_timeout_us())
+    hosts.join(switch, group)
+    # The simulator's `converge` sees a report on its way, so no time need pass.
+    if session.world.mode == "sim" and not crowded:
         return Outcome()
     if _await_report(session, switch, group, ("joined", "refused")) != "refused":
         return Outcome()
@@ -95,10 +99,6 @@ def _hosts(session: Session[World]) -> Hosts:
     if protocol(session) == "off":
         raise InputError("multicast is off, by --multicast off or because --peer is given")
     return hosts_of(session)
-
-
-def _count_groups(session: Session[World]) -> int:
-    return len(set[int]().union(*map(hosts_of(session).groups, session.plan.switches)))
 
 
 def _await_report(

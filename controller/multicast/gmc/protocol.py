@@ -19,19 +19,17 @@ from controller.core import Core
 from controller.events import Json
 from controller.multicast import adverts, options
 from controller.multicast.base import Multicast, dotted_all
-from controller.multicast.gmc.algorithms import ALGORITHMS, Tree, receiver_only
+from controller.multicast.gmc.algorithms import Tree
 from controller.multicast.gmc.directory import Directory, Image
 from controller.multicast.gmc.handshake import Handshakes, TreeHandshake
+from controller.multicast.gmc.planner import Planner
 from controller.multicast.gmc.records import (
     MAX_STAMP,
     Role,
     decode_memberships,
     decode_proposal,
-    fitting,
-    sound,
 )
 from controller.multicast.gmc.speaker import Speaker
-from controller.multicast.graph import reachable_graph
 from controller.multicast.tables import MOST_TREES, Fork
 from controller.plugin import Arrival, Lsa, Message, Neighbor
 from controller.wire.lsa import LsaKey
@@ -74,6 +72,7 @@ class _Computation:
 
 class Gmc(Multicast):
     name = "gmc"
+    topics = (*Multicast.topics, "trees")
     options = (
         options.PROTOCOL,
         options.MAX_GROUPS,
@@ -85,7 +84,7 @@ class Gmc(Multicast):
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         chosen = core.config.options
-        self._algorithm = ALGORITHMS[options.TREE.read(chosen)]
+        self._planner = Planner(core)
         self._hold_down_us = options.HOLD_DOWN_MS.read(chosen) * MILLISECOND
         self._computation_us = options.COMPUTATION_US.read(chosen)
         self._directory = Directory()
@@ -183,6 +182,9 @@ class Gmc(Multicast):
         if self._computation or self._handshakes.owes_answers:
             reasons.append("a multicast tree is in the making")
         return reasons
+
+    def show(self, topic: str) -> dict[str, Json]:
+        return self._planner.show() if topic == "trees" else super().show(topic)
 
     def describe(self, group: int) -> dict[str, Json]:
         image = self._connections[group].image
@@ -309,22 +311,12 @@ class Gmc(Multicast):
             group = next(iter(self._ready))
             del self._ready[group]
             if members := self._members(group):
-                self._computation = _Computation(
-                    group, self._basis(members), self._compute(sorted(members))
-                )
+                trees = self._planner.plan(sorted(members))
+                self._computation = _Computation(group, self._basis(members), trees)
                 self._hold_down(self._connections[group])
                 self._work_timer.start(self._computation_us)
         if self._untold - {self._computation.group if self._computation else 0}:
             self._tell()
-
-    def _compute(self, members: list[int]) -> tuple[Tree, ...]:
-        self.core.counters["tree_computations"] += 1
-        graph = reachable_graph(self.core)
-        trees = fitting(self._algorithm(graph, members), len(graph))
-        if trees is None or not sound(trees, graph):
-            self.core.counters["trees_too_large" if trees is None else "trees_unsound"] += 1
-            trees = fitting(receiver_only(graph, members), len(graph))
-        return trees or ()
 
     def _conclude(self, done: _Computation) -> None:
         connection = self._connections.get(done.group)

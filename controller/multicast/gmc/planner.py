@@ -1,0 +1,47 @@
+"""Runs the chosen tree algorithm, which may be a user's, and stands in for it where it fails."""
+
+from collections.abc import Sequence
+
+from controller.core import Core
+from controller.events import Json
+from controller.multicast.gmc.algorithms import ALGORITHMS, Tree, receiver_only
+from controller.multicast.gmc.records import fitting, sound
+from controller.multicast.graph import reachable_graph
+from controller.multicast.options import TREE
+
+_UNSOUND = "gave unsound trees: a cycle, an unknown link, or a switch that is not a sender once"
+
+
+class Planner:
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self._name = TREE.read(core.config.options)
+        self._algorithm = ALGORITHMS[self._name]
+        self._failure: str | None = None
+
+    def plan(self, members: Sequence[int]) -> tuple[Tree, ...]:
+        counters, graph = self._core.counters, reachable_graph(self._core)
+        counters["tree_computations"] += 1
+        try:
+            trees = fitting(self._algorithm(graph, members), len(graph))
+            if trees is None:
+                counters["trees_too_large"] += 1
+            elif sound(trees, graph):
+                return trees
+            else:
+                self._failure = _UNSOUND
+        except Exception as error:  # Unicast routing must outlive a plug-in's bug.
+            self._failure = f"raised {error!r}"
+        # Afresh, since the algorithm may have changed the graph that it was given.
+        graph = reachable_graph(self._core)
+        return fitting(receiver_only(graph, members), len(graph)) or ()
+
+    def show(self) -> dict[str, Json]:
+        counters = self._core.counters
+        return {
+            "algorithm": self._name,
+            "computations": counters["tree_computations"],
+            "proposals": counters["proposals"],
+            "too_large": counters["trees_too_large"],
+            "failure": self._failure,
+        }
