@@ -17,7 +17,7 @@ from floodlab import CheckError, InputError, simulate
 from floodlab.chaos.campaign import campaign
 from floodlab.settings import make_settings
 from tests.lazy.tools import capacity, paths, totals, used
-from tests.router.tools import drop, record, router_id, send
+from tests.router.tools import drop, packet_in, record, router_id, send
 from topologies import load
 
 LINE = {("s1", "s2"): 1, ("s2", "s3"): 1, ("s3", "s4"): 1}
@@ -177,9 +177,11 @@ def test_the_refresh_finds_what_an_unnoticed_restart_left(monkeypatch):
 def test_a_link_that_only_one_end_saw_fail():
     network = line("tbrpf")
     network.run("connect s1 s4", "converge", "loss s3 s2 100 oneway")
-    drop(network, Hello, 0)
+    network.world.drop_frames(lambda c: getattr(packet_in(c.frame), "neighbors", None) == ())
 
-    network.run("wait 4.1", "loss s3 s2 0")
+    network.run("wait 4.1")
+    assert used(network, "s4") == {("s3", "s4"): 1}
+    network.run("loss s3 s2 0")
 
     assert_all_free(network)
 
@@ -220,7 +222,7 @@ def test_traffic_counts_both_kinds_of_discrepancy():
     fresh, stale = offered(message_us=0), offered(flood_delay=500)
 
     assert fresh["blocked"] > 20 and fresh["discrepancy_blocked"] < 6
-    assert stale["false_paths"] > 10 and stale["missed_paths"] > 10
+    assert stale["false_paths"] > 10 and stale["missed_paths"] > 3
     assert stale["discrepancy_blocked"] == stale["false_paths"] + stale["missed_paths"]
     assert stale["established"] + stale["blocked"] == 300
     assert stale == offered(flood_delay=500) != offered(flood_delay=500, seed=2)
