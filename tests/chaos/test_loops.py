@@ -4,6 +4,7 @@ import pytest
 
 from controller.events import Tables
 from controller.flooding.saf import tree
+from controller.flooding.saf.tree_tables import tree_mac
 from controller.switch import DecrementTtl, Flow, Match, Output
 from floodlab import CheckError, simulate
 from floodlab.chaos.campaign import campaign
@@ -63,4 +64,6 @@ def test_a_tree_without_its_loop_guard_is_caught(monkeypatch):
 
     assert problems() == ""
     monkeypatch.setattr(tree, "tree_tables", unguarded)
+    # An address for each tree would by itself keep one tree's frames out of another.
+    monkeypatch.setattr(tree, "tree_mac", lambda parents: tree_mac({}))
     assert "form a cycle" in problems()
