@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from operator import index
 from typing import SupportsIndex
 
@@ -74,8 +75,7 @@ def make_policy(
     if flood_on not in TRIGGERS:
         raise ValueError(f"{flood_on!r} is not one of {', '.join(TRIGGERS)}")
     if isinstance(policy, str) and policy in _SERIES:
-        above = [point for point in _SERIES[policy](threshold, channels) if point <= channels]
-        return Policy(channels, frozenset([*range(threshold + 1), *above]), flood_on)
+        return Policy(channels, _named_points(policy, channels, index(threshold)), flood_on)
     if not isinstance(policy, Iterable):
         raise ValueError(f"a policy is a name or a list of points, not {policy!r}")
     points = read_points(policy) if isinstance(policy, str) else list(policy)
@@ -83,6 +83,13 @@ def make_policy(
         if not _is_count(point, 0, channels):
             raise ValueError(f"the point {point!r} is not from 0 to the B={channels} channels")
     return Policy(channels, frozenset([0, *map(int, points)]), flood_on)
+
+
+@lru_cache(maxsize=16)
+def _named_points(policy: str, channels: int, threshold: int) -> frozenset[int]:
+    """Cached, so that the routers of one process share what may be a large set."""
+    above = [point for point in _SERIES[policy](threshold, channels) if point <= channels]
+    return frozenset([*range(threshold + 1), *above])
 
 
 def read_points(text: str) -> list[int]:

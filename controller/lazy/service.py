@@ -75,7 +75,7 @@ class Connections(Plugin):
         if name == "connect":
             self._connect(arguments["to"], arguments["number"])
         elif name == "disconnect":
-            names = (Name(self.router_id, number) for number in arguments["numbers"])
+            names = dict.fromkeys(Name(self.router_id, number) for number in arguments["numbers"])
             self.signalling.close(filter(None, map(self.signalling.connections.get, names)))
 
     def waiting(self) -> list[str]:
