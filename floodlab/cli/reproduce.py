@@ -1,6 +1,7 @@
 """Run a paper's experiment, and set our figures beside its claims."""
 
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from dataclasses import replace
 
 from floodlab.cli import _reports
 from floodlab.cli._output import print_json
@@ -11,6 +12,7 @@ from floodlab.studies import reproduce, study_module, study_names, study_options
 from floodlab.text import table
 
 _OPTION = "study:"
+_TRIAL_RUN = "This is a trial run (`--tiny`): too small for its figures or verdicts to be cited."
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -43,6 +45,8 @@ def run(arguments: Namespace) -> int:
     size = arguments.size or "default"
     reporting = _reports.wants_report(arguments)
     findings = reproduce(arguments.study, size, arguments.seed, arguments.jobs, options)
+    if size == "tiny":
+        findings = replace(findings, remarks=[_TRIAL_RUN, *findings.remarks])
     if not arguments.json:
         print(findings_text(findings), flush=True)
     if reporting:

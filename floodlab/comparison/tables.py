@@ -79,7 +79,7 @@ def _costs(title: str, members: Sequence[tuple[str, Json]], note: str = "") -> T
     baseline = dict(members).get(BASELINE)
     if baseline and baseline["ok"] and baseline["totals"]["lsa_copies"]:
         floor, copies = baseline["totals"]["floor_copies"], baseline["totals"]["lsa_copies"]
-        row = ["floor (n-1)", Relative(floor, floor / copies), *[""] * len(METRICS)]
+        row = ["floor (n-1)", Relative(floor, round(floor / copies, 4)), *[""] * len(METRICS)]
         rows.insert(sum(each["ok"] for _, each in members), row)
     return Table(title, ["Scheme", *(heading for heading, _ in METRICS.values()), ""], rows, note)
 
