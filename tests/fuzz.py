@@ -3,20 +3,25 @@
     .venv/bin/pip install atheris
     .venv/bin/python -m tests.fuzz TARGET [libFuzzer's flags, such as -max_total_time=60]
 
-A TARGET is `topology`, `scenario`, `sweep`, `capture` or a scheme, whose routers get the packets.
+A TARGET is a parser (`topology`, `scenario`, `sweep`, `capture`, `igmp`), or a scheme or `lcm`,
+whose routers get the packets.
 """
 
 import json
 import sys
 import tempfile
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import atheris
 
 with atheris.instrument_imports(include=["controller", "topologies", "floodlab"]):
     from controller import registry
+    from controller.multicast.igmp import read_wishes, report
     from controller.wire import codec
+    from controller.wire.checksums import internet_checksum
+    from controller.wire.errors import Malformed
     from controller.wire.frames import parse_frame
     from controller.wire.lsa import make_lsa
     from controller.wire.packets import LsUpdate
@@ -72,12 +77,21 @@ def capture(folder):
     return file_target(folder / "capture", lambda path: json.dumps(list(Dissection(path)))), seeds
 
 
+def igmp(_folder):
+    def feed(data):
+        unsealed = data[:2] + bytes(2) + data[4:]
+        with suppress(Malformed):
+            read_wishes(data[:2] + internet_checksum(unsealed).to_bytes(2) + data[4:])
+
+    return feed, [report([(4, 0xEF010101), (3, 0xEF010102)]), bytes.fromhex("16000000ef010101")]
+
+
 class Routers:
     """An input's first byte picks a real packet or LSA, and the rest replaces its body."""
 
-    def __init__(self, scheme):
-        self._scheme, self._count = scheme, 0
-        self._network, traffic = exercised(scheme)
+    def __init__(self, scheme, **options):
+        self._exercised, self._count = partial(exercised, scheme, **options), 0
+        self._network, traffic = self._exercised()
         self._models = [(crossings[-1], None) for crossings in traffic]
         lsas = {
             (lsa.key.type, lsa.key.id >> 24 if lsa.key.type > 8 else 0): (crossing, lsa)
@@ -102,7 +116,7 @@ class Routers:
         if self._count % PACKETS_A_NETWORK == 0:
             for router in self._network.world.routers.values():
                 json.dumps([router.show(topic) for topic in router.topics()])
-            self._network, _ = exercised(self._scheme)
+            self._network, _ = self._exercised()
         if not 0 < len(data) < 1300:
             return
         (crossing, lsa), body = self._models[data[0] % len(self._models)], data[1:]
@@ -117,11 +131,12 @@ class Routers:
 def main(name, *flags):
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        if name in registry.schemes():
-            feed = Routers(name)
+        if name == "lcm" or name in registry.schemes():
+            lcm = {"scheme": "basic-saf", "multicast": "lcm", "leader": "centre"}
+            feed = Routers(**lcm) if name == "lcm" else Routers(name)
             seeds = feed.seeds
         else:
-            targets = {each.__name__: each for each in (topology, scenario, sweep, capture)}
+            targets = {each.__name__: each for each in (topology, scenario, sweep, capture, igmp)}
             feed, seeds = targets[name](folder)
         (folder / "corpus").mkdir()
         for number, seed in enumerate(seeds):

@@ -14,9 +14,11 @@ def dropped(network):
     return sum(sum(network.show("counters", s)["dropped"].values()) for s in network.plan.switches)
 
 
-@pytest.mark.parametrize("scheme", registry.schemes())
-def test_damaged_packets_stop_no_router(scheme):
-    network, traffic = exercised(scheme)
+@pytest.mark.parametrize(
+    ("scheme", "multicast"), [*((name, "gmc") for name in registry.schemes()), ("er-saf", "lcm")]
+)
+def test_damaged_packets_stop_no_router(scheme, multicast):
+    network, traffic = exercised(scheme, multicast=multicast)
 
     bombard(network, traffic, Random(scheme), 400)
 
