@@ -15,7 +15,7 @@ from floodlab.lab.peers import DAEMONS
 from floodlab.session import FORMAT
 from floodlab.text import counted, printable, table
 
-_MOST_CUTS = 1000
+_MOST_REPEATS = 1000
 _MEASURES = {
     "outage_ms": "Outage after a cut, ms",
     "update_packets": "LS Update packets a cut",
@@ -28,16 +28,25 @@ _MEASURES = {
 def configure(parser: ArgumentParser) -> None:
     add_topology(parser)
     add_settings(parser)
-    parser.add_argument("--cuts", type=int, default=5, metavar="N", help="(default: 5)")
     parser.add_argument(
-        "--peers", default=",".join(DAEMONS), metavar="LIST", help="(default: %(default)s)"
+        "--cuts", type=int, default=5, metavar="N", help="links to cut and mend (default: 5)"
+    )
+    parser.add_argument(
+        "--starts", type=int, default=3, metavar="N", help="times to start each (default: 3)"
+    )
+    parser.add_argument(
+        "--peers",
+        default=",".join(DAEMONS),
+        metavar="LIST",
+        help="the daemons to compare with (default: %(default)s)",
     )
 
 
 def run(arguments: Namespace) -> int:
     topology, settings = read_topology(arguments), read_settings(arguments)
-    if not 1 <= arguments.cuts <= _MOST_CUTS:
-        raise InputError(f"--cuts must be from 1 to {_MOST_CUTS:,}, not {arguments.cuts}")
+    for name in ("cuts", "starts"):
+        if not 1 <= (repeats := getattr(arguments, name)) <= _MOST_REPEATS:
+            raise InputError(f"--{name} must be from 1 to {_MOST_REPEATS:,}, not {repeats}")
     peers = list(dict.fromkeys(filter(None, map(str.strip, arguments.peers.split(",")))))
     for peer in peers:
         if peer not in DAEMONS:
@@ -47,10 +56,14 @@ def run(arguments: Namespace) -> int:
         plan_lab(topology, settings, bench.options_for(router, topology))
     cuts = bench.choose_cuts(topology, settings, arguments.cuts)
 
-    results = {}
-    for router in routers:
-        complain(f"*** Measuring {router}")
-        results[router] = _summary(bench.measure(router, topology, settings, cuts))
+    runs: dict[str, list[bench.Run]] = {router: [] for router in routers}
+    # In turns, so that a slow spell of the machine falls on all alike.
+    for start in range(1, arguments.starts + 1):
+        share = cuts[start - 1 :: arguments.starts]
+        for router in routers:
+            complain(f"*** Measuring {router}, start {start} of {arguments.starts}")
+            runs[router].append(bench.measure(router, topology, settings, share))
+    results = {router: _summary(each) for router, each in runs.items()}
     document = {
         "format": FORMAT,
         "ok": True,
@@ -64,17 +77,18 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         print_json(document)
     else:
-        print(printable(_report(document, len(cuts))))
+        print(printable(_report(document, len(cuts), arguments.starts)))
     return 0
 
 
-def _summary(run: bench.Run) -> dict[str, Json]:
-    cuts = [asdict(cut) for cut in run.cuts]
+def _summary(runs: list[bench.Run]) -> dict[str, Json]:
+    cuts = [asdict(cut) for run in runs for cut in run.cuts]
+    starts = [{"start_s": run.start_s, "megabytes_a_node": run.megabytes_a_node} for run in runs]
     summary: dict[str, Json] = {}
     for name in _MEASURES:
-        values = [cut[name] for cut in cuts] if name in cuts[0] else [getattr(run, name)]
+        values = [sample[name] for sample in (*cuts, *starts) if name in sample]
         summary[name] = {"median": median(values), "min": min(values), "max": max(values)}
-    return summary | {"cuts": cuts}
+    return summary | {"cuts": cuts, "starts": starts}
 
 
 def _ratios(ours: Json, theirs: Json) -> dict[str, float | None]:
@@ -82,7 +96,7 @@ def _ratios(ours: Json, theirs: Json) -> dict[str, float | None]:
     return {name: own / other if other else None for name, (own, other) in medians.items()}
 
 
-def _report(document: Json, cuts: int) -> str:
+def _report(document: Json, cuts: int, starts: int) -> str:
     routers, ratios = document["routers"], document["ratios"]
     rows = [["", *routers, *(f"to {peer}" for peer in ratios)]]
     for name, title in _MEASURES.items():
@@ -91,8 +105,8 @@ def _report(document: Json, cuts: int) -> str:
         rows.append([title, *figures, *shares])
     return (
         f"{document['topology']}, {document['scheme']}, {counted(cuts, 'cut')}, "
-        f"{counted(document['cores'], 'core')}: median (least to most), and our ratio\n"
-        + table(rows)
+        f"{counted(starts, 'start')}, {counted(document['cores'], 'core')}: "
+        "median (least to most), and our ratio\n" + table(rows)
     )
 
 

@@ -3,8 +3,9 @@
 import ctypes
 import os
 import signal
+import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 NEW_MOUNTS = 0x0002_0000
 NEW_PIDS = 0x2000_0000
@@ -15,6 +16,9 @@ MOUNT_RECURSIVE = 1 << 14
 MOUNT_PRIVATE = 1 << 18
 
 _SET_PARENT_DEATH_SIGNAL = 1
+#: The C library has no function for it.
+_SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}
+_SCHED_ATTR = struct.Struct("IIQiIQQQ")
 
 _libc = ctypes.CDLL(None, use_errno=True)
 
@@ -40,6 +44,29 @@ def mount(source: str, target: str, kind: str = "", flags: int = 0, options: str
 
 def die_with_parent() -> None:
     _call("prctl", _SET_PARENT_DEATH_SIGNAL, ctypes.c_ulong(signal.SIGKILL))
+
+
+def set_urgency(pid: int, nice: int, slice_us: int) -> None:
+    """From Linux 6.12, a process that wakes with the shorter slice interrupts the one that runs."""
+    number = _SCHED_SETATTR.get(os.uname().machine)
+    if number is None:
+        os.setpriority(os.PRIO_PROCESS, pid, nice)
+        return
+    fields = _SCHED_ATTR.size, os.SCHED_OTHER, 0, nice, 0, slice_us * 1000, 0, 0
+    _call("syscall", ctypes.c_long(number), pid, _SCHED_ATTR.pack(*fields), 0)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """No ordinary process takes the processor from this thread, where the machine allows."""
+    before = os.sched_getscheduler(0), os.sched_getparam(0)
+    try:
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
+        yield
+    finally:
+        with suppress(OSError):
+            os.sched_setscheduler(0, *before)
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Runs the programs that the lab is made of, inside a node's network namespace."""
 
-import os
 import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -12,6 +11,7 @@ from floodlab.lab import linux
 
 _START_TIMEOUT_S = 60
 _FAVOURED = -10
+_SLICE_US = 100
 
 
 def run(*command: str, inside: int | None = None, feed: str = "") -> str:
@@ -55,7 +55,7 @@ class Daemon:
     def favour(self) -> None:
         """Puts it ahead of other processes, where the machine allows."""
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, self.pid, _FAVOURED)
+            linux.set_urgency(self.pid, _FAVOURED, _SLICE_US)
             Path(f"/proc/{self.pid}/autogroup").write_text(str(_FAVOURED))
 
     def kill(self) -> None:

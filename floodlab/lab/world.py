@@ -9,7 +9,7 @@ from hashlib import sha256
 from controller.addresses import Prefix, dotted
 from controller.config import MILLISECOND, SECOND, RouterConfig
 from controller.events import Json, Request, SetCost
-from floodlab.lab import flowdump
+from floodlab.lab import flowdump, linux
 from floodlab.lab.bfd import Grace
 from floodlab.lab.controllers import Controller, Nursery
 from floodlab.lab.impairments import Impairments
@@ -184,8 +184,10 @@ class Lab(World):
         cables = self.network.between(a, b)
         if lit:
             self._grace.grant(self._watched_ends(cables))
-        for cable in cables:
-            self.network.set_lit(cable, lit)
+        # Or the switches, woken by the first cable, would hold up the second.
+        with linux.uninterrupted():
+            for cable in cables:
+                self.network.set_lit(cable, lit)
 
     def _watched_ends(self, cables: list[Cable]) -> list[End]:
         """Those that run BFD. In band, hellos watch the data links."""

@@ -132,7 +132,7 @@ def test_check_reads_a_peers_own_database_and_routes(beside_frr):
 
 
 def test_bench_measures_both_routers_on_the_same_cuts():
-    command = [*FLOODLAB, "bench", "ring:4", "--peers", "frr", "--cuts", "1", "--json"]
+    command = [*FLOODLAB, "bench", "ring:4", "--peers=frr", "--cuts=1", "--starts=1", "--json"]
     done = subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True, check=True)
 
     document = json.loads(done.stdout)
