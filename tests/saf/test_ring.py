@@ -102,6 +102,22 @@ def test_a_lost_ring_acknowledgement_costs_one_retransmission():
     assert network.run("cost s1 s2 50", "converge")["lsa_copies"] == 4 + 1
 
 
+@pytest.mark.parametrize(("delay_ms", "acks_each"), [(20, 2), (0, 4)])
+def test_lsas_in_quick_succession_share_their_acknowledgements(delay_ms, acks_each):
+    network = simulate("ring:6", "er-saf", ring_ack_delay=delay_ms)
+    before = core(network, "s5").sent["RingAck"]
+
+    network.run("cost s1 s2 50", "wait 0.005", "cost s2 s1 50", "converge")
+
+    assert core(network, "s5").sent["RingAck"] - before == acks_each
+
+
+def test_the_delay_of_an_acknowledgement_keeps_within_a_short_timeout():
+    network = simulate("ring:6", "er-saf", saf_timeout=8)
+
+    assert_mode_r(network, "s1", "s2", 50)
+
+
 def test_a_stale_ring_acknowledgement_counts_for_nothing():
     network = simulate("grid:1,3", "er-saf")
     stale = router_lsa(network, "s2", "s2").header

@@ -8,7 +8,10 @@ Mode R proves delivery only if the ring lasts, and mode G spreads only over adja
 So when the order changes or an adjacency forms, every LSA still in mode R is checked with dummies.
 """
 
+from functools import partial
+
 from controller.clock import Timer
+from controller.config import MILLISECOND, Option, Timers
 from controller.core import Core
 from controller.events import Json
 from controller.flooding.saf.be import DummyForwarding
@@ -16,7 +19,7 @@ from controller.flooding.saf.circuits import is_circuit_mac
 from controller.flooding.saf.messages import CircuitMessage, RingAck
 from controller.flooding.saf.ordering import decode_order, ordering_key
 from controller.flooding.saf.ring import Ring
-from controller.flooding.saf.watch import Wait, Watch
+from controller.flooding.saf.watch import TIMEOUT, Wait, Watch, milliseconds
 from controller.plugin import Arrival, Cause, Lsa, Message, Neighbor
 from controller.registry import register
 from controller.wire.lsa import LsaHeader, LsaKey, compare
@@ -25,6 +28,14 @@ from controller.wire.packets import LsUpdate
 #: After this many a silent ring neighbour counts as a damaged circuit (section 4.2.2).
 RING_RETRANSMISSIONS = 2
 
+#: Sent at once, acknowledgements would compete with the LSA that is still on its way to others.
+ACK_DELAY: Option[float] = Option(
+    "ring-ack-delay",
+    partial(milliseconds, 0),
+    Timers.ack_delay_us / MILLISECOND,
+    "er-saf: milliseconds for which a ring acknowledgement waits for others (default: 20)",
+)
+
 
 @register
 class ErSaf(DummyForwarding):
@@ -32,6 +43,7 @@ class ErSaf(DummyForwarding):
 
     name = "er-saf"
     summary = "a switched tree, then two acknowledgements a router on a switched ring"
+    options = (TIMEOUT, ACK_DELAY)
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
@@ -45,6 +57,8 @@ class ErSaf(DummyForwarding):
         self._retransmitter: int | None = None
         self._owed: dict[int, list[LsaHeader]] = {}
         self._ack_timer = Timer(core.clock, self._send_acks)
+        delay_us = round(ACK_DELAY.read(core.config.options) * MILLISECOND)
+        self._ack_delay_us = min(delay_us, self._acks.timeout_us // 4)
 
     def mode(self) -> str:
         return "R" if self.ring.sound and self.tree.whole and not self._ring_cut else "G"
@@ -140,7 +154,8 @@ class ErSaf(DummyForwarding):
     def waiting(self) -> list[str]:
         count = len(self._acks.waits)
         unanswered = [f"{count} LSAs wait for a ring acknowledgement"] if count else []
-        return super().waiting() + self.ring.waiting() + unanswered
+        owed = ["ring acknowledgements wait to be sent"] if self._owed else []
+        return super().waiting() + self.ring.waiting() + unanswered + owed
 
     def show(self, topic: str) -> dict[str, Json]:
         return super().show(topic) | (self.ring.show() if topic == "flooding" else {})
@@ -183,7 +198,7 @@ class ErSaf(DummyForwarding):
 
     def _acknowledge(self, header: LsaHeader, peer: int) -> None:
         self._owed.setdefault(peer, []).append(header)
-        self._ack_timer.ensure(0)
+        self._ack_timer.ensure(self._ack_delay_us)
 
     def _send_acks(self) -> None:
         for peer, headers in self._owed.items():

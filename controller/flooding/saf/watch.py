@@ -5,8 +5,9 @@ while LSAs and answers keep coming, or if the timer itself was served late.
 """
 
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from math import isfinite
+from functools import partial
 from typing import Generic, TypeVar
 
 from controller.clock import Timer
@@ -24,19 +25,16 @@ _LULL = 0.1
 _LONGEST_DELAY = 10
 
 
-def _milliseconds(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = 0
-    if not (isfinite(value) and 0.1 <= value <= 60_000):
-        raise ValueError(f"{text!r} is not a time from 0.1 to 60000 milliseconds")
-    return value
+def milliseconds(least: float, text: str) -> float:
+    with suppress(ValueError):
+        if least <= float(text) <= 60_000:
+            return float(text)
+    raise ValueError(f"{text!r} is not a time from {least:g} to 60000 milliseconds")
 
 
 TIMEOUT: Option[float | None] = Option(
     "saf-timeout",
-    _milliseconds,
+    partial(milliseconds, 0.1),
     None,
     "milliseconds to wait for a dummy or a ring acknowledgement (default: the retransmission time)",
 )
@@ -57,7 +55,7 @@ class Watch(Generic[Peer]):
         self._on_timeout = on_timeout
         chosen_ms = TIMEOUT.read(core.config.options)
         default_us = core.config.timers.retransmit_us
-        self._timeout_us = round(chosen_ms * MILLISECOND) if chosen_ms else default_us
+        self.timeout_us = round(chosen_ms * MILLISECOND) if chosen_ms else default_us
         #: The earliest deadline first.
         self.waits: dict[LsaKey, Wait[Peer]] = {}
         #: Answers that overtook their LSA.
@@ -71,9 +69,9 @@ class Watch(Generic[Peer]):
             self._active_us = self._core.clock.now_us
         silent = {peer for peer in peers if not self._answered_early(peer, lsa)}
         if silent:
-            deadline_us = self._core.clock.now_us + self._timeout_us
+            deadline_us = self._core.clock.now_us + self.timeout_us
             self.waits[lsa.key] = Wait(lsa, silent, deadline_us, attempt)
-            self._timer.ensure(self._timeout_us)
+            self._timer.ensure(self.timeout_us)
 
     def cancel(self, key: LsaKey) -> None:
         self.waits.pop(key, None)
@@ -111,9 +109,9 @@ class Watch(Generic[Peer]):
         return order >= 0
 
     def _expire(self) -> None:
-        now_us, lull_us = self._core.clock.now_us, round(self._timeout_us * _LULL)
+        now_us, lull_us = self._core.clock.now_us, round(self.timeout_us * _LULL)
         busy = now_us - self._active_us < lull_us or now_us - self._timer.deadline_us > lull_us
-        patience_us = _LONGEST_DELAY * self._timeout_us if busy else 0
+        patience_us = _LONGEST_DELAY * self.timeout_us if busy else 0
         while self.waits:
             wait = next(iter(self.waits.values()))
             if wait.deadline_us + patience_us > now_us:

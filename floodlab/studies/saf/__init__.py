@@ -28,7 +28,7 @@ SCHEMES = ("ospf", "basic-saf", "be-saf", "unreliable-saf", "er-saf")
 
 def run(study: Study) -> Findings:
     sizes = study.pick(tiny=[10, 20], default=[10, 20, 40, 100, 200], full=list(PAPER_GRAPHS))
-    count, floods, failures = study.pick(tiny=(2, 2, 2), default=(10, 3, 4), full=(40, 10, 10))
+    count, floods, failures = study.pick(tiny=(2, 2, 2), default=(6, 3, 4), full=(40, 10, 10))
     graphs = [
         Graph(size, PAPER_GRAPHS[size][0], seed, floods, failures)
         for size in reversed(sizes)
@@ -42,7 +42,8 @@ def run(study: Study) -> Findings:
             f"4.2. On each, the simulator runs {floods} changes of cost and {failures} link "
             "failures, the same under every scheme. A controller takes 600 us for each message "
             "that it receives, and a switch 12 us a hop. BE SAF has the paper's timer, the mean "
-            "degree times 600 us. Intervals are 95%, over graphs."
+            "degree times 600 us, and ER SAF acknowledges at once, as in the paper. Intervals are "
+            "95%, over graphs."
         ),
         tables=[_graphs(results), _receipt(results), _failures(results), _schemes(results)],
         plots=[

@@ -158,6 +158,7 @@ class _Experiments:
             start="warm",
             converge=False,
             saf_timeout=timeout_ms if scheme == "be-saf" else None,
+            ring_ack_delay=0,
         )
         return _Observer(network)
 
