@@ -3,40 +3,51 @@
 Run `sudo .venv/bin/python -m benchmarks.saf [TOPOLOGY]`.
 """
 
-import json
-import subprocess
 import sys
 from statistics import median, quantiles
 
-from topologies import load
+from controller.config import MILLISECOND, Timers
+from floodlab.lab import in_lab
+from floodlab.lab.session import LabSession
+from floodlab.settings import make_settings
 
 TOPOLOGY = "random:50,4"
 FLOODS = 20
+#: The last shows what er-saf owes to delaying its acknowledgements for longer than ospf does.
+CASES = {
+    "ospf": make_settings("ospf"),
+    "er-saf": make_settings("er-saf"),
+    "er-saf, acknowledging as early as ospf": make_settings(
+        "er-saf", options={"ring-ack-delay": Timers.ack_delay_us / MILLISECOND}
+    ),
+}
 
 
-def last_receipts_ms(topology: str, scheme: str) -> list[float]:
-    edges = load(topology).edges
+def last_receipts_ms(session: LabSession) -> list[float]:
+    edges = session.plan.topology.edges
     sources = (edges[index * len(edges) // FLOODS] for index in range(FLOODS))
-    commands = "".join(
-        f"cost {edge.source} {edge.target} {100 + index}\nconverge\n"
+    return [
+        session.run(f"cost {edge.source} {edge.target} {100 + index}", "converge")[
+            "last_receipt_ms"
+        ]
         for index, edge in enumerate(sources)
-    )
-    command = [sys.executable, "-m", "floodlab", "run", topology, "--scheme", scheme, "--json"]
-    lab = subprocess.run(command, input=commands, text=True, check=True, stdout=subprocess.PIPE)
-    steps = json.loads(lab.stdout)["steps"]
-    return [step["result"]["last_receipt_ms"] for step in steps if step["command"] == "converge"]
+    ]
 
 
 def main() -> None:
     topology = sys.argv[1] if sys.argv[1:] else TOPOLOGY
     medians = {}
-    print(f"The last receipt of {FLOODS} changes of cost on {topology}")
-    for scheme in ("ospf", "er-saf"):
-        times = last_receipts_ms(topology, scheme)
+    print(f"The last receipt of {FLOODS} changes of cost on {topology}, in ms", flush=True)
+    for name, settings in CASES.items():
+        times = in_lab(topology, settings, last_receipts_ms)
         low, _, high = quantiles(times)
-        medians[scheme] = median(times)
-        print(f"  {scheme}: median {median(times):.1f} ms, quartiles {low:.1f} and {high:.1f}")
-    print(f"  ratio {medians['er-saf'] / medians['ospf']:.2f} (target at most 0.5)")
+        medians[name] = median(times)
+        print(
+            f"  {name}: median {medians[name]:.1f}, quartiles {low:.1f} and {high:.1f}; "
+            f"{medians[name] / medians['ospf']:.2f} of ospf's",
+            flush=True,
+        )
+    print(f"er-saf to ospf: {medians['er-saf'] / medians['ospf']:.2f} (target at most 0.5)")
 
 
 if __name__ == "__main__":

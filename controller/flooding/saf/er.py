@@ -11,7 +11,7 @@ So when the order changes or an adjacency forms, every LSA still in mode R is ch
 from functools import partial
 
 from controller.clock import Timer
-from controller.config import MILLISECOND, Option, Timers
+from controller.config import MILLISECOND, Option
 from controller.core import Core
 from controller.events import Json
 from controller.flooding.saf.be import DummyForwarding
@@ -32,8 +32,8 @@ RING_RETRANSMISSIONS = 2
 ACK_DELAY: Option[float] = Option(
     "ring-ack-delay",
     partial(milliseconds, 0),
-    Timers.ack_delay_us / MILLISECOND,
-    "er-saf: milliseconds for which a ring acknowledgement waits for others (default: 20)",
+    50,
+    "er-saf: milliseconds for which a ring acknowledgement waits for others (default: 50)",
 )
 
 
