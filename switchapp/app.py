@@ -25,7 +25,7 @@ from os_ken.ofproto import ofproto_v1_3 as of
 from controller.config import SECOND
 from controller.events import FrameIn, PortStatus
 from controller.router import Router
-from switchapp import OPENFLOW_ADDRESS, openflow, packet_in
+from switchapp import OPENFLOW_ADDRESS, crowding, openflow, packet_in
 from switchapp.channel import Channel
 from switchapp.driver import BarrierReply, Connected, Disconnected, Driver, Input
 
@@ -66,7 +66,7 @@ class SwitchApp(OSKenApp):
 
     def __init__(self, router: Router, launcher: Channel) -> None:
         super().__init__()
-        self._driver = Driver(router, clock_us)
+        self._driver = Driver(router, clock_us, crowding.queue_us)
         self._launcher = launcher
         self._inbox = hub.Queue()
         self._frames_dropped = 0

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-from controller.config import SECOND
+from controller.config import MILLISECOND, SECOND
 from controller.events import (
     Event,
     Json,
@@ -42,14 +42,23 @@ class BarrierReply:
 _REST_FACTOR = 20
 _REST_FORGIVEN_US = SECOND
 _LONGEST_REST_US = 2 * SECOND
+# Real routers have a processor each. Here one that computes routes would hold up the others' share
+# of the same flood. So it lets a queue for the processors drain first, for at most this long.
+_COURTESY_US_A_ROUTER = 2 * MILLISECOND
+_LONGEST_COURTESY_US = 200 * MILLISECOND
 
 Input = Event | Connected | Disconnected | BarrierReply
 
 
 class Driver:
-    def __init__(self, router: Router, clock_us: Callable[[], int]) -> None:
+    """`queue_us` tells how long other processes will keep the machine busy."""
+
+    def __init__(
+        self, router: Router, clock_us: Callable[[], int], queue_us: Callable[[], int]
+    ) -> None:
         self._router = router
         self._clock_us = clock_us
+        self._queue_us = queue_us
         self._installed = Installed()
         self._send: Callable[[bytes], object] | None = None
         self._started = False
@@ -58,11 +67,13 @@ class Driver:
         self._last_install_us = 0
         self._routes_due = False
         self._routes_allowed_us = 0
+        self._yielding_until_us = 0
+        self._courtesy_ends_us = 0
 
     def next_deadline(self) -> int | None:
         deadline_us = self._router.next_deadline() if self._started else None
-        if self._routes_due and (deadline_us is None or self._routes_allowed_us < deadline_us):
-            return self._routes_allowed_us
+        if self._routes_due and (deadline_us is None or self._routes_us < deadline_us):
+            return self._routes_us
         return deadline_us
 
     def run(self, inputs: Iterable[Input]) -> None:
@@ -87,8 +98,10 @@ class Driver:
         if events:
             self._apply(self._router.handle_all(events, now_us))
         # Routes come last, so that the neighbours get their packets while we compute.
-        if self._routes_due and self._clock_us() >= self._routes_allowed_us:
-            self._install_routes()
+        if self._routes_due and (now_us := self._clock_us()) >= self._routes_us:
+            self._yielding_until_us = min(now_us + self._queue_us(), self._courtesy_ends_us)
+            if self._yielding_until_us <= now_us:
+                self._install_routes()
 
     def show(self, topic: str) -> Json:
         shown = self._router.show(topic)
@@ -105,6 +118,16 @@ class Driver:
             "last_change_us": last_change_us,
             "last_install_us": self._last_install_us,
         }
+
+    @property
+    def _routes_us(self) -> int:
+        return max(self._routes_allowed_us, self._yielding_until_us)
+
+    def _want_routes(self) -> None:
+        if not self._routes_due:
+            self._routes_due = True
+            courtesy_us = _COURTESY_US_A_ROUTER * len(self._router.core.database.costs)
+            self._courtesy_ends_us = self._clock_us() + min(courtesy_us, _LONGEST_COURTESY_US)
 
     def _connect(self, switch: Connected) -> None:
         self._send = switch.send
@@ -126,7 +149,7 @@ class Driver:
             if isinstance(output, PacketOut):
                 messages.append(openflow.packet_out(output))
             elif isinstance(output, RoutesDue):
-                self._routes_due = True
+                self._want_routes()
             elif changes := self._changes(output):
                 messages += changes
                 changed_tables = True

@@ -1,0 +1,22 @@
+"""How long the machine's other processes will keep its processors busy."""
+
+import os
+from pathlib import Path
+
+from controller.config import MILLISECOND
+
+#: About what a switch or a controller needs for one packet.
+_TURN_US = MILLISECOND
+#: So many processes a processor may be ready to run, and the machine still count as free.
+_FREE = 2
+_PROCESSORS = os.cpu_count() or 1
+_LOAD = Path("/proc/loadavg")
+
+
+def queue_us() -> int:
+    """0 if the machine is free, or will not tell."""
+    try:
+        ready = int(_LOAD.read_bytes().split()[3].partition(b"/")[0])
+    except (OSError, ValueError, IndexError):
+        return 0
+    return _TURN_US * ready // _PROCESSORS if ready > _FREE * _PROCESSORS else 0

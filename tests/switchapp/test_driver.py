@@ -1,0 +1,50 @@
+from random import Random
+
+from controller.events import SetCost
+from controller.router import Router
+from floodlab.settings import make_settings
+from floodlab.sim import plan_for
+from switchapp.driver import Connected, Driver
+
+
+class Machine:
+    """One started router, on a machine whose clock and queue the test sets."""
+
+    def __init__(self):
+        self.now_us, self.queue_us, self.computed_us = 1_000_000, 0, []
+        config = plan_for("ring:3", make_settings("ospf")).configs["s1"]
+        router = Router(config, Random(1))
+        build = router.forwarding
+        router.forwarding = lambda: self.computed_us.append(self.now_us) or build()
+        self.change = SetCost(config.links[0].data_port, 50)
+        self.driver = Driver(router, lambda: self.now_us, lambda: self.queue_us)
+        self.driver.run([Connected(lambda messages: None, dict)])
+        self.advance(1_000_000)
+
+    def advance(self, duration_us):
+        end_us = self.now_us + duration_us
+        while (deadline_us := self.driver.next_deadline()) and deadline_us <= end_us:
+            self.now_us = deadline_us
+            self.driver.run([])
+        self.now_us = end_us
+
+    def delays_us(self, queue_us, queue_later_us):
+        self.computed_us.clear()
+        start_us, self.queue_us = self.now_us, queue_us
+        self.driver.run([self.change])
+        self.advance(100)
+        self.queue_us = queue_later_us
+        self.advance(1_000_000)
+        return [at_us - start_us - 1 for at_us in self.computed_us]
+
+
+def test_routes_follow_at_once_on_a_free_machine():
+    assert Machine().delays_us(0, 0) == [0]
+
+
+def test_routes_wait_for_the_queue_to_drain():
+    assert Machine().delays_us(700, 0) == [700]
+
+
+def test_a_machine_that_stays_busy_delays_routes_only_so_long():
+    assert Machine().delays_us(700, 700) == [2_000]
