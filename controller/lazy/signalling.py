@@ -135,7 +135,8 @@ class Signalling:
         neighbor = core.neighbor(ahead[0]) if ahead else None
         if ahead and not (neighbor and self._capacity.outlet(neighbor).free):
             return False
-        self.connections[setup.name] = Connection(setup, upstream, neighbor and neighbor.link)
+        downstream = neighbor.link if neighbor else None
+        self.connections[setup.name] = Connection(setup, upstream, downstream)
         self._audit_timer.ensure(core.config.timers.refresh_us)
         if upstream:
             self._incoming[upstream] += 1
