@@ -49,7 +49,7 @@ def run(study: Study) -> Findings:
         f"simulator. On each, {origins} origins send one periodic and lambda triggered LSAs, one "
         "at a time; their bytes and their terms of the formulas are both scaled to all origins. "
         f"Unless varied, m={base.m}, q={base.q} and lambda={base.triggered}: the paper's text "
-        "gives only n. Brackets hold 95% intervals over graphs.",
+        "gives only n. Intervals are over graphs.",
         tables=[
             *(_sweep_table(name, sweep, samples) for name, sweep in sweeps.items()),
             _framing_table(base, samples),

@@ -17,6 +17,8 @@ from controller.wire.fragments import Reassembly
 from controller.wire.frames import Datagram, parse_frame
 from controller.wire.lsa import HEADER_BYTES
 from controller.wire.packets import Hello, LsUpdate
+from floodlab.checks import databases
+from floodlab.errors import CheckError
 from floodlab.session import Session
 from floodlab.sim import Crossing, Simulator, simulate
 from topologies import Topology, from_networkx
@@ -126,7 +128,9 @@ def _play(
             _originate(network, origin, step)
             framed += network.run("converge")["bytes"]
         steps.append((tally.bytes, framed))
-    network.run("check")
+    # The whole of `check` would spend more on routes than the study does on floods.
+    if problem := next(databases.problems(network), None):
+        raise CheckError(f"{scheme}, seed {seed}: {problem}")
     return steps
 
 
