@@ -26,7 +26,8 @@ def connected(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise MachineError("--scheduler needs Dask; run: pip install distributed") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    # Its loggers, each with a level of its own, tell a lost connection in pages of tracebacks.
+    logging.disable(logging.ERROR)
     try:
         client = Client(address, timeout=CONNECT_TIMEOUT_S)
     except ValueError as error:
@@ -60,6 +61,6 @@ def run_on(client: Any, tasks: Iterable[Task]) -> Generator[Json, None, None]:
                 except KilledWorker:
                     yield failure(task, "it killed each worker that tried it")
     except (OSError, CancelledError, RuntimeError, ImportError) as error:
-        raise MachineError(
-            f"the cluster failed ({error}); run the sweep again to resume"
-        ) from error
+        lost = isinstance(error, CancelledError)
+        cause = "the scheduler was lost, or cancelled the runs" if lost else error
+        raise MachineError(f"the cluster failed: {cause}; run the sweep again to resume") from error

@@ -288,6 +288,18 @@ def test_the_examples_are_sound(sweep):
     assert sweep(tools.ROOT / "examples/policies.toml", "--check")["runs"] == 12
 
 
+def check_that_a_lost_scheduler_ends_the_sweep(scheduler, address, file):
+    file.write_text(SMALL.replace("seeds = 2", "seeds = 200"))
+    command = [*tools.FLOODLAB, "sweep", str(file), "--scheduler", address]
+    with subprocess.Popen(command, cwd=tools.ROOT, stderr=subprocess.PIPE, text=True) as process:
+        wait_until(lambda: results(file).exists() and lines(results(file)))
+        scheduler.kill()
+        errors = process.stderr.read()
+
+    assert process.returncode == 2
+    assert "again to resume" in errors and "Traceback" not in errors
+
+
 def test_a_dask_cluster_gives_identical_results(file, sweep, tmp_path):
     contact = tmp_path / "scheduler.json"
     on_loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -303,14 +315,16 @@ def test_a_dask_cluster_gives_identical_results(file, sweep, tmp_path):
             )
         stack.enter_context(process)
         stack.callback(process.kill)
+        return process
 
     with ExitStack() as stack:
-        start(stack, "scheduler", "--port", "0")
+        scheduler = start(stack, "scheduler", "--port", "0")
         for _ in range(2):
             start(stack, "worker", "--nthreads", "1", "--no-nanny", "--local-directory", ".")
         wait_until(lambda: (tmp_path / "log").read_text().count("Registered to") == 2)
         address = json.loads(contact.read_text())["address"]
         remote = tools.floodlab_json("sweep", file, "--scheduler", address)
+        check_that_a_lost_scheduler_ends_the_sweep(scheduler, address, tmp_path / "long.toml")
     local = sweep(file, "--results", tmp_path / "local")
 
     assert remote["groups"] == local["groups"]
