@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from controller.multicast.gmc.algorithms import Tree, algorithm, shared_tree
-from controller.multicast.graph import Graph, branches, search
+from floodlab.trees import Graph, Tree, algorithm, branches, search, shared_tree
 
 
 @algorithm("lowest-root")

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import floodlab
-from floodlab import lazy, schemes
+from floodlab import lazy, schemes, trees
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -19,6 +19,7 @@ NAMES = {
     schemes: "Arrival Cause FixedMessage Lsa Malformed Message Neighbor Option Scheme dotted_ids "
     "one_of register whole_number",
     lazy: "LinkAnalysis analyze stationary_distribution",
+    trees: "Graph Tree algorithm branches search shared_tree",
 }
 MANUALS = {floodlab: "api.md", schemes: "writing-a-scheme.md"}
 
