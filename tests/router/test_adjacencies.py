@@ -49,7 +49,7 @@ def test_a_database_larger_than_a_frame_synchronises():
     network = simulate("ring:3", "ospf")
     network.run("switch s3 stop", "converge")
     for instance in range(400):
-        key = opaque_key(251, instance, router_id(network, "s1"))
+        key = opaque_key(200, instance, router_id(network, "s1"))
         core(network, "s1").origin.advertise(key, bytes(40))
     network.run("cost s1 s2 11", "converge")
     descriptions = record(network, Description, "s1", "s3")
@@ -108,7 +108,7 @@ def test_different_timers_are_named():
 def test_a_request_for_an_unknown_lsa_restarts_the_exchange():
     network = simulate("grid:1,2", "ospf")
 
-    send(network, "s2", "s1", LsRequest((opaque_key(251, 1, 7),)))
+    send(network, "s2", "s1", LsRequest((opaque_key(200, 1, 7),)))
 
     assert states(network, "s1") == {"s2": "ExStart"}
     network.run("converge", "check")

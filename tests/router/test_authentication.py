@@ -13,7 +13,7 @@ from controller.wire.packets import Hello, LsUpdate
 from floodlab import InputError, simulate
 from tests.router.tools import core, hand_over, send, states
 
-FORGED = make_lsa(opaque_key(251, 1, 9), 1, b"evil")
+FORGED = make_lsa(opaque_key(200, 1, 9), 1, b"evil")
 
 
 @pytest.fixture

@@ -51,7 +51,7 @@ def test_one_lsa_costs_between_m_and_2m_minus_n_plus_1_copies():
 
 def test_13_step_1_a_bad_checksum_costs_only_its_own_lsa():
     network = simulate("grid:1,2", "ospf")
-    good, bad = (make_lsa(opaque_key(251, n, 9), INITIAL_SEQUENCE, b"data") for n in (1, 2))
+    good, bad = (make_lsa(opaque_key(200, n, 9), INITIAL_SEQUENCE, b"data") for n in (1, 2))
 
     send(network, "s2", "s1", LsUpdate((decode_lsa(bad.raw[:-1] + b"!"), good)))
 
@@ -100,7 +100,7 @@ def test_13_4_a_router_that_restarts_within_min_ls_arrival_outbids_its_old_lsa(t
 
 def test_13_4_an_lsa_of_a_former_life_is_flushed():
     network = simulate("ring:4", "ospf")
-    key = opaque_key(251, 1, router_id(network, "s1"))
+    key = opaque_key(200, 1, router_id(network, "s1"))
     core(network, "s1").origin.advertise(key, b"once")
     network.run("cost s1 s2 11", "converge")
     assert core(network, "s3").database.get(key)
