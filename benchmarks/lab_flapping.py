@@ -28,8 +28,9 @@ def main() -> None:
     flaps, samples = in_lab("nsfnet", settings, flap)
     print(f"nsfnet, {settings.scheme}, {flaps} flaps. MB a node, every {PERIOD_S} s from before:")
     print("  ".join(f"{sample:.2f}" for sample in samples))
-    # The first period unshares the pages that forked controllers had not yet touched.
-    print(f"End to the first period: {samples[-1] / samples[1]:.3f} (target: flat, 1.0)")
+    # At first, bounded caches fill and forked controllers unshare the pages that they touch.
+    halves = samples[PERIODS // 2] / samples[0], samples[-1] / samples[PERIODS // 2]
+    print("Growth in each half: {:.3f}, {:.3f} (target: flat, 1.0)".format(*halves))
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@ from random import Random
 
 from controller.events import SetCost
 from controller.router import Router
+from controller.wire.lsa import decode_lsa
 from floodlab.settings import make_settings
 from floodlab.sim import plan_for
 from switchapp.driver import Connected, Driver
@@ -48,3 +49,12 @@ def test_routes_wait_for_the_queue_to_drain():
 
 def test_a_machine_that_stays_busy_delays_routes_only_so_long():
     assert Machine().delays_us(700, 700) == [2_000]
+
+
+def test_outdated_lsas_do_not_pile_up_in_the_cache():
+    machine = Machine()
+
+    for _ in range(100):
+        machine.delays_us(0, 0)
+
+    assert decode_lsa.cache_info().currsize < 20
