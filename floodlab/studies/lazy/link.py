@@ -58,7 +58,7 @@ def simulate_link(
 
 def run(study: Study) -> Findings:
     loads = range(128, 225, study.pick(tiny=96, default=32, full=8))
-    changes = study.pick(tiny=5_000, default=100_000, full=500_000)
+    changes = study.pick(tiny=5_000, default=50_000, full=500_000)
     runs = study.pick(tiny=2, default=10, full=20)
     tasks = [(load, seed) for load in loads for seed in study.seeds(runs, f"link/{load}")]
     results = study.map(
@@ -124,7 +124,7 @@ def _routers_table(study: Study) -> Table:
     """Each direction of the link gets half of the requests."""
     point = Point("grid:1,2", CHANNELS, 1, 2 * _LIVE_LOAD, 0)
     variants = [Variant(policy, _LIVE_THRESHOLD) for policy in LAZY]
-    sizes = study.pick(tiny=(50, 2, 50), default=(5_000, 5, 4_000), full=(10_000, 10, 10_000))
+    sizes = study.pick(tiny=(50, 2, 50), default=(1_500, 5, 2_000), full=(10_000, 10, 10_000))
     [seed] = study.seeds(1, "routers")
     results = study.map(lambda each: measure(point, each, seed, *sizes), variants, "Two routers")
     keys = ("flooding_frequency", "discrepancy_mean", "discrepancy_variance")
@@ -141,7 +141,8 @@ def _routers_table(study: Study) -> Table:
             ]
             for variant, batches in zip(variants, results, strict=True)
         ],
-        f"{sizes[1]} batches of {sizes[2]:,} requests, after {sizes[0]:,}.",
+        f"{sizes[1]} batches of {sizes[2]:,} requests, after a burst that fills the link and "
+        f"{sizes[0]:,} more.",
     )
 
 

@@ -24,26 +24,29 @@ def run(study: Study) -> Findings:
     points = sorted({point for sweep in (*by_load, *by_delay) for point in sweep})
     thresholds = (2, 4) if study.size == "full" else (2,)
     variants = [ALL, *(Variant(policy, limit) for limit, policy in product(thresholds, LAZY))]
-    batches, requests = study.pick(tiny=(2, 3), default=(5, 350), full=(8, 500))
+    batches = study.pick(tiny=2, default=5, full=8)
+    # Under Algorithm 1 the policies block the same requests, so few suffice to compare them.
+    requests = study.pick(tiny={1: 3, 2: 3}, default={1: 200, 2: 350}, full={1: 500, 2: 500})
 
     def trial(task: tuple[Point, Variant]) -> list[Json]:
         point, variant = task
         # All policies, delays and algorithms meet the same requests.
         [seed] = study.seeds(1, f"{point.topology}/{point.erlang}")
-        warm_up = study.pick(tiny=1, default=3 * point.erlang, full=3_000)
-        return measure(point, variant, seed, warm_up, batches, requests)
+        warm_up = study.pick(tiny=1, default=point.erlang, full=3_000)
+        return measure(point, variant, seed, warm_up, batches, requests[point.algorithm])
 
     tasks = [(point, variant) for variant in variants for point in points]
     results = Results(dict(zip(tasks, study.map(trial, tasks, "Networks"), strict=True)))
     groups = sorted({(point.topology, point.algorithm) for point in points})
-    warm = study.pick(tiny="one request", default="three holding times", full="3,000 requests")
+    warm = study.pick(tiny="one request", default="one holding time", full="3,000 requests")
     judged = claims(results, NSFNET, EUROPE)
     if study.size == "tiny":
         judged = [replace(claim, agrees=None, note="Too few requests.") for claim in judged]
     return Findings(
         "Networks",
         f"Networks: real routers under {SCHEME} in the simulator, where only the flooding delay "
-        f"takes time. Each case is {batches} batches of {requests} one-way requests after {warm}, "
+        f"takes time. A burst fills the network, which then settles for {warm}. Each case is "
+        f"{batches} batches of {requests[1]} one-way requests ({requests[2]} under Algorithm 2), "
         "and its intervals are over batches. NSFNET has 20 channels each way.",
         tables=[_table(results, *group) for group in groups],
         plots=[

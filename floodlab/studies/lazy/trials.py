@@ -10,6 +10,7 @@ from topologies import load
 #: Without loss every scheme delivers the same, and this one with the fewest packets.
 SCHEME = "unreliable-saf"
 INTERVAL_MS = 10
+_BURST = 10
 
 
 class Point(NamedTuple):
@@ -53,6 +54,8 @@ def measure(
         path_algorithm=point.algorithm,
         flood_delay=round(point.delay * INTERVAL_MS),
     ) as network:
+        # A burst fills the network in a third of the requests that the load itself would take.
+        network.run(f"traffic {_BURST * point.erlang} {min(warm_up, point.erlang)} {INTERVAL_MS}")
         sizes = [warm_up, *[requests] * batches]
         results = [network.run(f"traffic {point.erlang} {size} {INTERVAL_MS}") for size in sizes]
         network.run("converge", "check")
