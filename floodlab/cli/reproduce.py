@@ -8,7 +8,7 @@ from floodlab.cli._output import print_json
 from floodlab.report.data import as_json
 from floodlab.report.terminal import findings_text
 from floodlab.session import FORMAT
-from floodlab.studies import reproduce, study_module, study_names, study_options
+from floodlab.studies import Size, reproduce, study_module, study_names, study_options
 from floodlab.text import table
 
 _OPTION = "study:"
@@ -42,7 +42,7 @@ def run(arguments: Namespace) -> int:
         for name, text in vars(arguments).items()
         if name.startswith(_OPTION) and text is not None
     }
-    size = arguments.size or "default"
+    size: Size = arguments.size or "default"
     reporting = _reports.wants_report(arguments)
     findings = reproduce(arguments.study, size, arguments.seed, arguments.jobs, options)
     if size == "tiny":

@@ -143,7 +143,8 @@ class Atlas:
 
 def _origins(frames: Sequence[Json]) -> set[str]:
     """The switches that sent a first copy before any copy had reached them."""
-    reached, origins = set(), set()
+    reached: set[str] = set()
+    origins: set[str] = set()
     for _, _, sender, receiver, first, _ in frames:
         if first:
             origins |= {sender} - reached

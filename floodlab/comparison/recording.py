@@ -65,7 +65,7 @@ class Recorder:
         since_us, self._since_us = self._since_us or 0, None
         frames = sorted(self._frames[:MOST_FRAMES], key=lambda frame: frame[1])
         held: set[tuple[str, Hashable]] = set()
-        rows = []
+        rows: list[Json] = []
         for sent_us, arrived_us, sender, receiver, frame in frames:
             carried = _carried(frame)
             held |= {(sender, lsa) for lsa in carried}

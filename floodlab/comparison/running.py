@@ -37,7 +37,9 @@ class Comparison:
 
     def document(self) -> dict[str, Json]:
         job = self.jobs[0]
-        summaries = [summarize(trial) | {"events": each_event(trial)} for trial in self.trials]
+        summaries: list[Json] = [
+            summarize(trial) | {"events": each_event(trial)} for trial in self.trials
+        ]
         for summary in summaries:
             add_ratios(summary, summaries[0])
             summary["reliable"] = not registry.schemes()[summary["scheme"]].repairs_at_refresh

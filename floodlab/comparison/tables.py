@@ -60,7 +60,7 @@ def flag(summary: Json) -> str:
 
 
 def _events_title(schemes: Sequence[Json]) -> str:
-    events = next((each["events"] for each in schemes if each["events"]), [])
+    events: list[Json] = next((each["events"] for each in schemes if each["events"]), [])
     phases = Counter(e["phase"] for e in events if e["phase"] not in (START_UP, REFRESH))
     if SCENARIO in phases or not phases:
         return f"The scenario: {counted(phases[SCENARIO], 'event')}"
@@ -79,7 +79,11 @@ def _costs(title: str, members: Sequence[tuple[str, Json]], note: str = "") -> T
     baseline = dict(members).get(BASELINE)
     if baseline and baseline["ok"] and baseline["totals"]["lsa_copies"]:
         floor, copies = baseline["totals"]["floor_copies"], baseline["totals"]["lsa_copies"]
-        row = ["floor (n-1)", Relative(floor, round(floor / copies, 4)), *[""] * len(METRICS)]
+        row: list[Cell] = [
+            "floor (n-1)",
+            Relative(floor, round(floor / copies, 4)),
+            *[""] * len(METRICS),
+        ]
         rows.insert(sum(each["ok"] for _, each in members), row)
     return Table(title, ["Scheme", *(heading for heading, _ in METRICS.values()), ""], rows, note)
 

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from textwrap import fill
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -83,10 +84,8 @@ def draw_plot(plot: data.Plot, figure: Figure) -> None:
     figure.set_size_inches(5.6, height)
 
 
-def _lines(
-    plot: data.Plot, series: Sequence[data.Series], axes: Axes
-) -> tuple[list[object], float]:
-    handles: list[object] = []
+def _lines(plot: data.Plot, series: Sequence[data.Series], axes: Axes) -> tuple[list[Any], float]:
+    handles: list[Any] = []
     for index, each in enumerate(series):
         points = sorted(each.points, key=lambda point: point[0])
         values, errors = _with_errors([y for _, y in points])
@@ -111,11 +110,11 @@ def _lines(
     return handles, 3.3
 
 
-def _bars(plot: data.Plot, series: Sequence[data.Series], axes: Axes) -> tuple[list[object], float]:
+def _bars(plot: data.Plot, series: Sequence[data.Series], axes: Axes) -> tuple[list[Any], float]:
     """They lie on their sides, so that their names can be read."""
     names = list(dict.fromkeys(x for each in series for x, _ in each.points))
     thickness = 0.8 / len(series)
-    handles: list[object] = []
+    handles: list[Any] = []
     for index, each in enumerate(series):
         values, errors = _with_errors([y for _, y in each.points])
         colour = COLOURS[index % len(COLOURS)]

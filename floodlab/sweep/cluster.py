@@ -29,7 +29,7 @@ def connected(address: str) -> Iterator[Any]:
     # Its loggers, each with a level of its own, tell a lost connection in pages of tracebacks.
     logging.disable(logging.ERROR)
     try:
-        client = Client(address, timeout=CONNECT_TIMEOUT_S)
+        client = Client(address, timeout=CONNECT_TIMEOUT_S)  # type: ignore[no-untyped-call]
     except ValueError as error:
         raise InputError(f"{address!r} is not a scheduler's address: {error}") from error
     except OSError as error:
@@ -54,7 +54,8 @@ def run_on(client: Any, tasks: Iterable[Task]) -> Generator[Json, None, None]:
                 running[client.submit(carry_out, task, pure=False)] = task
             if not running:
                 return
-            for future in wait(list(running), return_when="FIRST_COMPLETED").done:
+            ended = wait(list(running), None, "FIRST_COMPLETED")  # type: ignore[no-untyped-call]
+            for future in ended.done:
                 task = running.pop(future)
                 try:
                     yield future.result()
