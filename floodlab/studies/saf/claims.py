@@ -21,6 +21,12 @@ def _highest(results: Results, estimate: Callable[[Results], Estimate], least: i
     return max((estimate(results.of(size)) for size in sizes), key=lambda found: found.value)
 
 
+def _doubt(ours: Estimate, bound: float) -> str:
+    """Verdicts go by the mean."""
+    unsure = ours.low is not None and ours.high is not None and ours.low <= bound <= ours.high
+    return f" The interval includes {bound:g}." if unsure else ""
+
+
 def _receipt_claim(results: Results, which: str, divisor: int) -> Claim:
     text = f"From {LARGE} switches, ER SAF's {which} receipt time is under 1/{divisor} of OSPF's"
     if results.sizes[-1] < LARGE:
@@ -57,7 +63,7 @@ def _chapter_4(results: Results) -> Iterator[Claim]:
         "4.5",
         length,
         length.value < 1.5,
-        f"At the worst size. Over all sizes: {results.figure('circuit')}.",
+        f"At the worst size. Over all sizes: {results.figure('circuit')}.{_doubt(length, 1.5)}",
     )
     in_g = results.mean(("er-saf", FAILURE), "on_links").scaled(100)
     on_tree, in_use = (results.figure(name).scaled(100).value for name in ("on tree", "in use"))
@@ -67,7 +73,7 @@ def _chapter_4(results: Results) -> Iterator[Claim]:
         in_g,
         50 <= in_g.value <= 70,
         f"We accept 50 to 70. Of the links that may fail, {on_tree:.0f}% are on the tree, and "
-        f"{in_use:.0f}% on the tree or the ring.",
+        f"{in_use:.0f}% on the tree or the ring.{_doubt(in_g, 70)}",
     )
     ring = _highest(results, lambda r: r.figure("ring"))
     yield Claim(
@@ -84,7 +90,7 @@ def _chapter_3(results: Results) -> Iterator[Claim]:
             (BROKEN, "is still faster with a broken tree", 1),
         ):
             speed = largest.ratio(CONVENTIONAL, (scheme, state), "mean_receipt_ms")
-            note = f"{at} We accept more than {least}."
+            note = f"{at} We accept more than {least}.{_doubt(speed, least)}"
             yield Claim(f"{name} SAF {text}", "3.4", speed, speed.value > least, note)
     for scheme, text, more in (
         ("basic-saf", "Basic SAF sends more bytes than OSPF", True),
