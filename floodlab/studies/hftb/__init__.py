@@ -47,7 +47,7 @@ def run(study: Study) -> Findings:
         "HFTB: the overhead of one period",
         f"{len(seeds)} connected random graphs of {base.n} routers for each point, in the "
         f"simulator. On each, {origins} origins send one periodic and lambda triggered LSAs, one "
-        "at a time; their bytes and their terms of the formulas are both scaled to all origins. "
+        "at a time; their bytes are scaled to all origins by their share of the formula. "
         f"Unless varied, m={base.m}, q={base.q} and lambda={base.triggered}: the paper's text "
         "gives only n. Intervals are over graphs.",
         tables=[
@@ -159,8 +159,8 @@ def _trend_claims(sweeps: Mapping[str, Mapping[int, Point]], samples: Samples) -
     for mechanism, power in ((FLOODING, 2), (TREE, 1), (HFTB, 1), (SAFE, 1)):
         exponent = mean(log(b / a) / log(more / fewer) for a, b in ends("m", mechanism, -2))
         claim = f"{mechanism} grows {'quadratically' if power == 2 else 'linearly'} with m"
-        note = f"The exponent from m={fewer} to {more}; it agrees if it rounds to {power}."
-        claims.append(Claim(claim, "Figure 8", exponent, round(exponent.value) == power, note))
+        note = f"The exponent from m={fewer} to {more}; within a quarter of {power} agrees."
+        claims.append(Claim(claim, "Figure 8", exponent, abs(exponent.value - power) <= 0.25, note))
     for name, source in (("q", "Figure 9"), ("lambda", "Figure 10")):
         steeper = ratio(*([b - a for a, b in ends(name, each)] for each in (FLOODING, SAFE)))
         claim = f"Flooding grows faster with {name} than the others"

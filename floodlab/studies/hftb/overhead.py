@@ -73,15 +73,16 @@ def measure(point: Point, origins: int, seed: int) -> list[dict[str, Bytes]]:
     # With its trees standing, HFTB is pure tree-based broadcasting.
     steps[TREE] = steps[HFTB][1:]
 
-    scale = point.n / origins
     results: list[dict[str, Bytes]] = [{} for _ in range(point.triggered + 1)]
     for mechanism in MECHANISMS:
         counted, framed = (list(accumulate(each)) for each in zip(*steps[mechanism], strict=True))
         for triggered, result in enumerate(results):
             at = point._replace(triggered=triggered)
-            expected = sum(formula(mechanism, at, degree) for degree in degrees)
+            # By the formula's terms, since a few origins' degrees say little of the others'.
+            expected = sum(formula(mechanism, at, degree) for _, degree in graph.degree)
+            scale = expected / sum(formula(mechanism, at, degree) for degree in degrees)
             result[mechanism] = Bytes(
-                scale * counted[triggered], scale * expected, scale * framed[triggered]
+                scale * counted[triggered], expected, scale * framed[triggered]
             )
     return results
 
