@@ -1,11 +1,13 @@
 """Bandwidth-efficient SAF, and the adaptive mixture of it with Basic SAF."""
 
+from typing import Any, ClassVar
+
 from controller.core import Core
 from controller.flooding.saf.base import SwitchAided
 from controller.flooding.saf.dummies import Dummies
 from controller.flooding.saf.messages import Dummy
 from controller.flooding.saf.watch import TIMEOUT
-from controller.plugin import Arrival, Cause, Lsa, Message, Neighbor
+from controller.plugin import Arrival, Cause, Lsa, Message, Neighbor, Option
 from controller.registry import register
 from controller.wire.lsa import LsaHeader, LsaKey
 
@@ -13,7 +15,7 @@ from controller.wire.lsa import LsaHeader, LsaKey
 class DummyForwarding(SwitchAided):
     """A scheme that can exchange dummies with its neighbours."""
 
-    options = (TIMEOUT,)
+    options: ClassVar[tuple[Option[Any], ...]] = (TIMEOUT,)
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)

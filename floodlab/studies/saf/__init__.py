@@ -1,5 +1,6 @@
 """Switch-aided flooding against conventional flooding (Huang 1998, sections 3.4 and 4.5)."""
 
+from floodlab.report.data import Cell
 from floodlab.studies import Findings, Plot, Series, Study, Table
 from floodlab.studies.saf.claims import claims
 from floodlab.studies.saf.results import Results
@@ -58,7 +59,7 @@ def run(study: Study) -> Findings:
 
 
 def _graphs(results: Results) -> Table:
-    rows = []
+    rows: list[list[Cell]] = []
     for size in results.sizes:
         _, degree, diameter = PAPER_GRAPHS[size]
         figure = results.of(size).figure
@@ -95,7 +96,7 @@ def _receipt(results: Results) -> Table:
 
 def _failures(results: Results) -> Table:
     ospf, er = ("ospf", FAILURE), ("er-saf", FAILURE)
-    rows = [
+    rows: list[list[Cell]] = [
         [
             size,
             sized.ratio(ospf, er, "mean_receipt_ms"),
