@@ -1,15 +1,14 @@
 """Scenario files: a command a line, checked whole before anything starts."""
 
-import codecs
-import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from floodlab import language
 from floodlab.errors import InputError
 from floodlab.plan import Plan
+from floodlab.textfiles import read_text
 
-MAX_BYTES = 16 << 20
+MAX_MB = 16
 
 
 def read_scenario(path: Path, plan: Plan, other_words: Collection[str] = ()) -> list[str]:
@@ -18,17 +17,7 @@ def read_scenario(path: Path, plan: Plan, other_words: Collection[str] = ()) -> 
 
 
 def read_lines(path: Path) -> list[str]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path} is too large for a scenario: the limit is {MAX_BYTES >> 20} MB")
-    text = decode(data)
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file")
-    return re.split(r"\r\n|\r|\n", text)
+    return read_text(path, "a scenario", MAX_MB).split("\n")
 
 
 def check_scenario(
@@ -48,14 +37,3 @@ def check_scenario(
                 raise InputError(f"{source}, line {number}: {error}") from None
         commands.append(line.strip())
     return commands
-
-
-def decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32", errors="replace")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")

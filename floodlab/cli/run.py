@@ -17,8 +17,9 @@ from floodlab.lab.peers import DAEMONS
 from floodlab.lab.seal import sealed
 from floodlab.language import EXIT_WORDS, first_word
 from floodlab.plan import Plan
-from floodlab.scenario import decode, read_scenario
+from floodlab.scenario import read_scenario
 from floodlab.text import printable
+from floodlab.textfiles import decode
 
 if TYPE_CHECKING:
     from floodlab.lab.session import LabSession

@@ -12,11 +12,13 @@ from floodlab.cli._options import (
     read_topology,
 )
 from floodlab.cli._output import complain, finish, play, print_step
+from floodlab.completion import complete_with
 from floodlab.language import EXIT_WORDS, first_word
-from floodlab.scenario import decode, read_scenario
+from floodlab.scenario import read_scenario
 from floodlab.session import Session
 from floodlab.sim import Simulator, plan_for
 from floodlab.text import counted, printable
+from floodlab.textfiles import decode
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -61,15 +63,7 @@ def _piped_lines() -> Iterator[str]:
 
 
 def _typed_lines(session: Session[Simulator], as_json: bool) -> Iterator[str]:
-    import readline
-
-    def complete(prefix: str, index: int) -> str | None:
-        words = session.complete(readline.get_line_buffer()[: readline.get_begidx()], prefix)
-        return words[index] + " " if index < len(words) else None
-
-    readline.set_completer(complete)
-    readline.set_completer_delims(" ")
-    readline.parse_and_bind("tab: complete")
+    complete_with(session.complete)
     while True:
         try:
             if as_json:

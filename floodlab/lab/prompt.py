@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from controller.config import SECOND
+from floodlab.completion import complete_with
 from floodlab.lab.session import LabSession
 from floodlab.lab.world import Progress
 from floodlab.plan import host_of
@@ -71,13 +72,7 @@ def greeting(session: LabSession, interactive: bool) -> str:
 
 
 def typed_lines(session: LabSession) -> Iterator[str]:
-    def complete(prefix: str, index: int) -> str | None:
-        words = session.complete(readline.get_line_buffer()[: readline.get_begidx()], prefix)
-        return words[index] + " " if index < len(words) else None
-
-    readline.set_completer(complete)
-    readline.set_completer_delims(" ")
-    readline.parse_and_bind("tab: complete")
+    complete_with(session.complete)
     readline.set_history_length(1000)
     history = Path(_HISTORY).expanduser()
     with suppress(OSError):

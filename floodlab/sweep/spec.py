@@ -17,13 +17,14 @@ from floodlab import plugins
 from floodlab.comparison.events import DEFAULT_EVENTS
 from floodlab.errors import InputError, unknown
 from floodlab.language import first_word
-from floodlab.scenario import check_scenario, decode, read_lines
+from floodlab.scenario import check_scenario, read_lines
 from floodlab.settings import Settings, make_settings
 from floodlab.sim import Model, plan_for
 from floodlab.sweep import FORMAT
+from floodlab.textfiles import read_text
 from topologies import Topology, TopologyError, load
 
-MAX_BYTES = 1 << 20
+MAX_MB = 1
 MAX_RUNS = 10_000_000
 SEED = "{seed}"
 
@@ -131,7 +132,7 @@ class Sweep:
 
 
 def read_sweep(path: Path) -> Sweep:
-    text = _read(path)
+    text = read_text(path, "a sweep file", MAX_MB)
     with _blaming(str(path)):
         try:
             table = tomllib.loads(text)
@@ -150,17 +151,6 @@ def read_sweep(path: Path) -> Sweep:
         )
         _check_runs(sweep)
     return sweep
-
-
-def _read(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path} is too large for a sweep file: the limit is 1 MB")
-    return re.sub(r"\r+\n?", "\n", decode(data))
 
 
 def _culprit(error: Exception, text: str) -> str:
