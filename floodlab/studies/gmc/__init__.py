@@ -28,7 +28,7 @@ def run(study: Study) -> Findings:
     cases = {Case(*case): graphs[case[0]] for case in product(graphs, WORKLOADS, HOLD_DOWNS)}
     if study.size == "default":
         # Switches get in each other's way only in the quickest burst, and only when they are many.
-        cases |= {Case(*case): 3 for case in product((40, 100), ["1 s"], HOLD_DOWNS)}
+        cases |= {Case(*case): 3 for case in product((40, 80), ["1 s"], HOLD_DOWNS)}
     costs = gather(study, cases, run_gmc, "GMC")
     sizes = study.pick(tiny=[10], default=list(SHAPES), full=list(SHAPES))
     repeats = study.pick(tiny=2, default=10, full=80)
