@@ -36,14 +36,14 @@ def run(study: Study) -> Findings:
     modelled = gather(study, dict.fromkeys(_LOADS, repeats), queue_in_model, "Queues")
     loads = study.pick(
         tiny={Load(10, 20): 1},
-        default=dict.fromkeys(_LOADS[:3], 3),
+        default=dict.fromkeys(_LOADS[:2], 3),
         full=dict.fromkeys(_LOADS, 5),
     )
     measured = gather(study, loads, queue_in_network, "Servers")
 
-    graphs, groups = study.pick(tiny=(2, 5), default=(20, 40), full=(100, 1000))
+    graphs, groups = study.pick(tiny=(2, 5), default=(10, 30), full=(100, 1000))
     found = study.map(lambda seed: choose_cores(seed, groups), study.seeds(graphs), "Cores")
-    run_graphs, run_groups = study.pick(tiny=(1, 1), default=(3, 4), full=(20, 20))
+    run_graphs, run_groups = study.pick(tiny=(1, 1), default=(3, 2), full=(20, 20))
     seeds = study.seeds(run_graphs)
     found += study.map(lambda seed: settle_cores(seed, run_groups), seeds, "Migrations")
     cores = {

@@ -20,7 +20,7 @@ _SMALL_FRACTION, _ABOUT_ONE = 0.25, 1.25
 def run(study: Study) -> Findings:
     graphs = study.pick(
         tiny={10: 2, 20: 2},
-        default={10: 20, 40: 10, 100: 5, 400: 3},
+        default={10: 10, 40: 5, 100: 3},
         full=dict.fromkeys(SHAPES, 80),
     )
     cases: dict[tuple[int, float | None], int] = {
