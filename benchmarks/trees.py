@@ -20,6 +20,7 @@ def whole_run(scheme: str) -> tuple[float, float, float]:
     command = [sys.executable, "-m", "floodlab", "sim", TOPOLOGY, "--scheme", scheme, "--json"]
     started = time.perf_counter()
     child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True)
+    assert child.stdin
     with child.stdin as commands:
         commands.write(f"link {link.source} {link.target} down\nconverge\ncheck\n")
     _, status, usage = os.wait4(child.pid, 0)

@@ -66,10 +66,11 @@ class Channel:
 
     def _clear(self) -> None:
         self.close()
-        self._peer_session = 0
+        self._peer_session: int = 0
         #: Those after number `_acknowledged`. The first `_in_flight` have been sent.
         self._outgoing: deque[Segment] = deque()
-        self._acknowledged = self._in_flight = 0
+        self._acknowledged: int = 0
+        self._in_flight: int = 0
         self._early: dict[int, Segment] = {}
         self._received = self._reported = 0
         self._backoff = 1
