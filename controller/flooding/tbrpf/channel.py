@@ -20,6 +20,9 @@ _LAST_NUMBER = 2**32 - 1
 
 
 class Channel:
+    #: 0 until the peer is heard.
+    _peer_session: int
+
     def __init__(self, core: Core, neighbor: Neighbor, on_reset: Callable[[], None]) -> None:
         """`on_reset` is called when all that was sent and received must be taken as lost."""
         self._core = core
@@ -66,7 +69,7 @@ class Channel:
 
     def _clear(self) -> None:
         self.close()
-        self._peer_session: int = 0
+        self._peer_session = 0
         #: Those after number `_acknowledged`. The first `_in_flight` have been sent.
         self._outgoing: deque[Segment] = deque()
         self._acknowledged: int = 0
