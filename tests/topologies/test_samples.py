@@ -133,3 +133,12 @@ def test_every_named_network_loads():
 
     assert len(loaded) > 200 and all(topology.edges for topology in loaded)
     assert len(load("SNDlib:GERMANY50").nodes) == 50
+
+
+def test_a_drawings_pixels_make_no_delays():
+    drawn, mapped = load("sndlib:giul39"), load("sndlib:polska")
+
+    assert {edge.delay_us for edge in drawn.edges} == {10}
+    assert all(node.position for node in drawn.nodes) and not drawn.geographic
+    assert drawn.repairs == ("Dropped the lengths, which come from a drawing, not from a map",)
+    assert max(edge.delay_us for edge in mapped.edges) == 1773

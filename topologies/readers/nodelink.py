@@ -35,6 +35,12 @@ def fill(document: Any, draft: Draft) -> None:
         raise TopologyError('node-link JSON needs the lists "nodes" and "edges" (or "links")')
     # `pos` is a drawing's x and y, except in topohub's files, which give `dist` too.
     on_globe = bool(links) and all(isinstance(link, dict) and "dist" in link for link in links)
+    if on_globe and not all(map(_fits_the_globe, nodes)):
+        on_globe = False
+        # topohub takes a drawing's pixels for degrees too, and derives `dist` from them.
+        if isinstance(document.get("graph"), dict) and "stats" in document["graph"]:
+            links = [link | {"dist": None} for link in links]
+            draft.repairs.append("Dropped the lengths, which come from a drawing, not from a map")
     for index, node in enumerate(nodes):
         if not isinstance(node, dict):
             node = {"id": node}
@@ -54,6 +60,13 @@ def placed(node: Mapping[Any, Any], on_globe: bool = False) -> dict[str, Any]:
     if isinstance(position, list | tuple) and len(position) == 2:
         return dict(zip(("lon", "lat") if on_globe else "xy", position, strict=True)) | attributes
     return attributes
+
+
+def _fits_the_globe(node: Any) -> bool:
+    match node:
+        case {"pos": [int(lon) | float(lon), int(lat) | float(lat)]}:
+            return abs(lon) <= 180 and abs(lat) <= 90
+    return True
 
 
 def _key(value: Any) -> str | None:
