@@ -11,7 +11,7 @@ from floodlab.studies.nle.trials import fail_atm, fail_nle
     [
         ("gmc", "Sparse joins take one flood an event", "And 2.9 floods an event"),
         ("nle", "ATM floods once a switch", "One of 1 s gives fewer than 3"),
-        ("lcm", "Migration shortens small trees", "The longest is at most 20"),
+        ("lcm", "Migration much shortens small trees", "The longest is at most 20"),
     ],
 )
 def test_a_small_study_judges_only_what_it_can(name, holds, needs_scale):

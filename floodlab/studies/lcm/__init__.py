@@ -138,8 +138,8 @@ def _core_claims(cores: Cores) -> list[Claim]:
         compare("In large groups it does not", large, "mean", *first, False),
         compare("Their depths are alike in small groups", small, "longest", *first, False),
         compare("And in large groups", large, "longest", *first, False),
-        compare("Migration shortens small trees", small, "longest", *centre, True),
-        compare("Migration shortens large trees", large, "longest", *centre, True),
-        compare("It lowers the mean distance in small groups", 5, "mean", *centre, True),
+        compare("Migration much shortens small trees", small, "longest", *centre, True),
+        compare("And large trees", large, "longest", *centre, True),
+        compare("It much lowers the mean at 5 members", 5, "mean", *centre, True),
         compare("And in large groups", large, "mean", *centre, True),
     ]
