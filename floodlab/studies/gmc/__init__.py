@@ -29,6 +29,7 @@ def run(study: Study) -> Findings:
     if study.size == "default":
         # Switches get in each other's way only in the quickest burst, and only when they are many.
         cases |= {Case(*case): 3 for case in product((40, 80), ["1 s"], HOLD_DOWNS)}
+    cases = {case: count for case, count in cases.items() if not _swamps(case)}
     costs = gather(study, cases, run_gmc, "GMC")
     sizes = study.pick(tiny=[10], default=list(SHAPES), full=list(SHAPES))
     repeats = study.pick(tiny=2, default=10, full=80)
@@ -51,13 +52,18 @@ def run(study: Study) -> Findings:
     )
 
 
+def _swamps(case: Case) -> bool:
+    """The cascade of proposals grows too quickly with the network to be simulated."""
+    return case.hold_down == "none" and case.workload in ("1 s", "10 s") and case.size > 100
+
+
 def _mean(costs: Costs, field: str, size: int, workload: str, hold_down: str) -> Estimate:
-    trials = costs[Case(size, workload, hold_down)]
+    trials = costs.get(Case(size, workload, hold_down), ())
     return mean(getattr(cost, field) for cost in trials).nonnegative()
 
 
-def _sizes(costs: Costs, workload: str) -> list[int]:
-    return sorted({case.size for case in costs if case.workload == workload})
+def _sizes(costs: Costs, workload: str, hold_down: str = "long") -> list[int]:
+    return sorted(case.size for case in costs if case[1:] == (workload, hold_down))
 
 
 def _table(costs: Costs, field: str, title: str) -> Table:
@@ -84,18 +90,17 @@ def _mospf_table(mospf: Mospf) -> Table:
 
 
 def _plot(costs: Costs, workload: str, field: str) -> Plot:
-    sizes = _sizes(costs, workload)
-    lines = [
-        Series(hold, [(size, _mean(costs, field, size, workload, hold)) for size in sizes])
-        for hold in HOLD_DOWNS
-    ]
+    lines = []
+    for hold in HOLD_DOWNS:
+        sizes = _sizes(costs, workload, hold)
+        lines.append(Series(hold, [(n, _mean(costs, field, n, workload, hold)) for n in sizes]))
     title = f"Creation within {workload}, by hold-down"
     return Plot(title, "Switches", f"{field.capitalize()} an event", lines)
 
 
 def _claims(costs: Costs, mospf: Mospf) -> list[Claim]:
     def largest(field: str, workload: str, hold_down: str) -> tuple[Estimate, int]:
-        size = _sizes(costs, workload)[-1]
+        size = _sizes(costs, workload, hold_down)[-1]
         return _mean(costs, field, size, workload, hold_down), size
 
     def near(claim: str, source: str, ours: Estimate, size: int, figure: float) -> Claim:
@@ -109,6 +114,11 @@ def _claims(costs: Costs, mospf: Mospf) -> list[Claim]:
     def in_the_limit(claim: Claim, size: int) -> Claim:
         """A smaller network can bear it out, but not refute it."""
         return claim if claim.agrees else at_scale(claim, size)
+
+    def peak(claim: str, ours: Estimate, figure: float) -> Claim:
+        """The top of the paper's curve, which a smaller network refutes by passing it."""
+        judged = near(claim, "5.5.2", ours, size, figure)
+        return judged if ours.value > figure else at_scale(judged, size)
 
     def of_mospf(workload: str, rate: float, figure: float) -> Claim:
         size = max(case[0] for case in mospf)
@@ -124,12 +134,14 @@ def _claims(costs: Costs, mospf: Mospf) -> list[Claim]:
         return Claim(claim, "5.5.4", ours, ours.value < theirs.value, note)
 
     wild, size = largest("computations", "1 s", "none")
-    short, medium = (largest("computations", "1 s", hold)[0] for hold in ("short", "medium"))
-    floods, batched = (largest("floods", "1 s", hold)[0] for hold in ("none", "medium"))
+    short, medium = (
+        _mean(costs, "computations", size, "1 s", hold) for hold in ("short", "medium")
+    )
+    floods, batched = (_mean(costs, "floods", size, "1 s", hold) for hold in ("none", "medium"))
     here = f"At {size} switches."
     cascade = [
-        near("Without hold-down a burst takes 5.8 computations an event", "5.5.2", wild, size, 5.8),
-        near("And 2.9 floods an event", "5.5.2", floods, size, 2.9),
+        peak("Without hold-down a burst takes up to 5.8 computations an event", wild, 5.8),
+        peak("And 2.9 floods an event", floods, 2.9),
     ]
     curbed = [
         Claim("Even a short hold-down curbs that", "5.5.2", short, short.value < wild.value, here),
@@ -151,7 +163,7 @@ def _claims(costs: Costs, mospf: Mospf) -> list[Claim]:
         for field in Cost._fields
     ]
     return [
-        *(at_scale(claim, size) for claim in cascade),
+        *cascade,
         *(in_the_limit(claim, size) for claim in curbed),
         *sparse,
         of_mospf("30 s", 5, 70),
