@@ -17,7 +17,7 @@ from controller.wire.frames import Datagram
 
 class Multicast(Plugin, ABC):
     name: ClassVar[str]
-    topics = ("groups", "igmp")
+    topics: ClassVar[tuple[str, ...]] = ("groups", "igmp")
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)

@@ -71,7 +71,7 @@ class Proposal:
 
 def fitting(trees: Iterable[Tree], switches: int) -> tuple[Tree, ...] | None:
     """The trees, or None as soon as they outgrow an LSA."""
-    kept = []
+    kept: list[Tree] = []
     size = _PROPOSAL.size + 6 * switches
     for tree in trees:
         size += 6 + 2 * len(tree.senders) + 4 * (len(tree.two_way) + len(tree.one_way))

@@ -147,8 +147,9 @@ def _topology(seed: int) -> Topology:
         for a, b in combinations(range(SWITCHES), 2)
     }
     order = sorted(delays, key=delays.__getitem__)
-    parts = nx.utils.UnionFind()
-    spanning, further = [], []
+    parts: nx.utils.UnionFind[int] = nx.utils.UnionFind()
+    spanning: list[tuple[int, int]] = []
+    further: list[tuple[int, int]] = []
     for a, b in order:
         (further if parts[a] == parts[b] else spanning).append((a, b))
         parts.union(a, b)
