@@ -95,3 +95,12 @@ def test_a_member_asks_until_the_server_answers(lost):
     assert not net.execute(f"mcast h2 {GROUP} 1").ok
     mend()
     assert received(net, 2) == each_once(1)
+
+
+def test_a_burst_that_outlasts_the_retransmission_interval_does_not_swamp_the_server():
+    net = simulate("leafspine:1,6", "ospf", multicast="lcm", migrate_after=0, message_us=10_000)
+    joins = [f"join h{number} 239.0.0.{group}" for group in range(30) for number in range(1, 7)]
+
+    net.run(*joins, "converge", "check")
+
+    assert total(net, "core_mappings") < 2 * len(joins)

@@ -14,10 +14,14 @@ from controller.multicast.lcm.messages import CoreAddress, CoreMapping, decode_c
 from controller.multicast.lcm.server import Server
 from controller.multicast.lcm.stewardship import Stewardship
 from controller.multicast.nle import messages
+from controller.multicast.nle.ledger import LONGEST_BACKOFF
 from controller.multicast.nle.messages import Kind
 from controller.multicast.nle.protocol import BINDING_SERVER, Nle
 from controller.plugin import Arrival, Lsa, Message
 from controller.wire.lsa import LsaKey
+
+#: A switch's unanswered questions. All of a burst at once would wait past their retransmissions.
+_WINDOW = 4
 
 
 class Lcm(Multicast):
@@ -38,6 +42,7 @@ class Lcm(Multicast):
         self._answered: set[int] = set()
         #: Those that need an answer or a binding, each with when we may ask again.
         self._asking: dict[int, int] = {}
+        self._backoff = 1
         self._ask_timer = self.timer(self._ask)
         self._stewardships: dict[int, Stewardship] = {}
 
@@ -129,7 +134,7 @@ class Lcm(Multicast):
                 self._server.resign()
             ours = server_id == self.router_id
             self._server = Server(self.core, self._nle, self.limit) if ours else None
-            self._asking = dict.fromkeys(self._asking, 0)
+            self._asking, self._backoff = dict.fromkeys(self._asking, 0), 1
             self._read_bindings()
             # Now, so that the groups whose core we are travel in our ballot.
             for group in self._stewardships:
@@ -172,9 +177,15 @@ class Lcm(Multicast):
         """The special case of 7.2 needs no rule: a lost binding is asked for like a new one."""
         if not self._current or self._server_id is None:
             return
+        unanswered, backoff = 0, self._backoff
         for group, due_us in list(self._asking.items()):
+            unanswered += self._server is None and group not in self._answered
+            if unanswered > _WINDOW:
+                break
             if due_us <= self.now_us:
-                due_us = self.now_us + self.core.config.timers.retransmit_us
+                if due_us:
+                    self._backoff = min(2 * backoff, LONGEST_BACKOFF)
+                due_us = self.now_us + self._backoff * self.core.config.timers.retransmit_us
                 self._asking[group] = due_us
                 if self._server is None:
                     route = messages.route_to(self.core, self._server_id)
@@ -186,8 +197,12 @@ class Lcm(Multicast):
     def _on_answer(self, group: int, core: int) -> None:
         if group not in self._asking or group not in self.querier.groups:
             return
+        if group not in self._answered:
+            self._backoff = 1
+            self._ask_timer.ensure(0)
         if core:
             self._answered.add(group)
             self.touch([group])
         else:
+            del self._asking[group]
             self.querier.refuse(group)

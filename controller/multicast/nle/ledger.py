@@ -20,13 +20,17 @@ Subject = tuple[Kind, int]
 
 _MOST_STATEMENTS = 2 * len(Kind) * MOST_GROUPS
 _HEADER_BYTES = 24
+_SERIALS_KEPT = 8
+#: In retransmission intervals.
+LONGEST_BACKOFF = 8
 
 
 @dataclass(slots=True)
 class _Addressee:
     life: int | None = None
-    #: Each with the serial of the message that last carried it, or 0 if it is due.
-    unacknowledged: dict[Subject, tuple[Item, int]] = field(default_factory=dict)
+    #: Each with the serials of the last messages that carried it, since answers may be slow.
+    unacknowledged: dict[Subject, tuple[Item, tuple[int, ...]]] = field(default_factory=dict)
+    backoff: int = 1
     retry_us: int = 0
 
 
@@ -127,15 +131,17 @@ class Ledger:
             addressee.unacknowledged = {
                 subject: owed
                 for subject, owed in addressee.unacknowledged.items()
-                if owed[1] != ack.serial
+                if ack.serial not in owed[1]
             }
+            if not addressee.unacknowledged:
+                addressee.backoff = 1
 
     def _post(self, to: int, item: Item) -> None:
         if to == self._core.router_id:
             self._record(to, item)
         else:
             addressee = self._addressees.setdefault(to, _Addressee())
-            addressee.unacknowledged[item.kind, item.group] = item, 0
+            addressee.unacknowledged[item.kind, item.group] = item, ()
             self._timer.ensure(0)
 
     def _record(self, author: int, item: Item) -> None:
@@ -159,12 +165,15 @@ class Ledger:
                 continue
             owed = addressee.unacknowledged
             if life != addressee.life:
-                addressee.life, addressee.retry_us = life, 0
-                owed |= {key: (item, 0) for key, (to, item) in self._said.items() if to == peer}
+                addressee.life, addressee.retry_us, addressee.backoff = life, 0, 1
+                owed |= {key: (item, ()) for key, (to, item) in self._said.items() if to == peer}
             retry = addressee.retry_us <= now_us
-            due = [item for item, serial in owed.values() if retry or not serial]
+            if retry and any(serials for _, serials in owed.values()):
+                addressee.backoff = min(2 * addressee.backoff, LONGEST_BACKOFF)
+            due = [item for item, serials in owed.values() if retry or not serials]
             if due and len(due) == len(owed):
-                addressee.retry_us = now_us + self._core.config.timers.retransmit_us
+                wait_us = addressee.backoff * self._core.config.timers.retransmit_us
+                addressee.retry_us = now_us + wait_us
             self._transmit(peer, life, due)
             if owed:
                 self._timer.ensure(addressee.retry_us - now_us)
@@ -173,11 +182,13 @@ class Ledger:
         # Memberships go last: one ends a ballot, which must be whole by then.
         items.sort(key=lambda item: item.kind is Kind.MEMBER)
         count = (self._core.transport.room() - _HEADER_BYTES) // ITEM.size
+        owed = self._addressees[peer].unacknowledged
         for start in range(0, len(items), count):
             self._serial += 1
             part = tuple(items[start : start + count])
             for item in part:
-                self._addressees[peer].unacknowledged[item.kind, item.group] = item, self._serial
+                serials = (*owed[item.kind, item.group][1], self._serial)
+                owed[item.kind, item.group] = item, serials[-_SERIALS_KEPT:]
             route = messages.route_to(self._core, peer)
             requests = Requests(*route, self._roll.own.life, life, self._serial, part)
             messages.send(self._core, requests)
