@@ -1,3 +1,5 @@
+from pytest import approx
+
 from floodlab.studies import reproduce
 from floodlab.studies.hftb.overhead import Point, formula, measure
 from floodlab.studies.tbrpf.radio import Bits, Radio
@@ -15,11 +17,11 @@ def test_hftb_formulas():
 def test_measured_bytes_differ_from_the_formulas_by_the_subnet_and_the_crossing_copies():
     first, _, last = measure(Point(n=12, m=24, q=2, triggered=2), origins=12, seed=1)
 
-    subnets = 12 * 11 * 12
-    assert last["Pure tree"].measured == last["Pure tree"].formula + 3 * subnets
+    subnets = 11 * 12
+    assert last["Pure tree"].measured == approx(last["Pure tree"].formula + 3 * subnets)
     for name in ("HFTB", "S-HFTB"):
         grown = last[name].measured - first[name].measured
-        assert grown == last[name].formula - first[name].formula + 2 * subnets
+        assert grown == approx(last[name].formula - first[name].formula + 2 * subnets)
     assert 1 < last["Flooding"].measured / last["Flooding"].formula < 2
 
 

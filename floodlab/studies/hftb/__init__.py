@@ -19,7 +19,7 @@ PAPER = (
     "T. Korkmaz and M. Krunz, Hybrid Flooding and Tree-based Broadcasting for Reliable and "
     "Efficient Link-state Dissemination"
 )
-MEGABYTE = 1e6
+KILOBYTE = 1e3
 #: How far a measurement may lie from a formula and still agree with it.
 TOLERANCE = 0.1
 
@@ -46,8 +46,8 @@ def run(study: Study) -> Findings:
     return Findings(
         "HFTB: the overhead of one period",
         f"{len(seeds)} connected random graphs of {base.n} routers for each point, in the "
-        f"simulator. On each, {origins} origins send one periodic and lambda triggered LSAs, one "
-        "at a time; their bytes are scaled to all origins by their share of the formula. "
+        f"simulator. On each, the {origins} origins nearest the mean degree send one periodic and "
+        "lambda triggered LSAs, one at a time. Bytes and formulas are means over those origins. "
         f"Unless varied, m={base.m}, q={base.q} and lambda={base.triggered}: the paper's text "
         "gives only n. Intervals are over graphs.",
         tables=[
@@ -80,11 +80,11 @@ def _gather(study: Study, points: list[Point], origins: int, seeds: list[int]) -
 
 
 def _measured(samples: Sequence[Bytes]) -> list[float]:
-    return [sample.measured / MEGABYTE for sample in samples]
+    return [sample.measured / KILOBYTE for sample in samples]
 
 
 def _formula(samples: Sequence[Bytes]) -> list[float]:
-    return [sample.formula / MEGABYTE for sample in samples]
+    return [sample.formula / KILOBYTE for sample in samples]
 
 
 def _saving(ours: Sequence[float], flooding: Sequence[float]) -> Estimate:
@@ -94,7 +94,7 @@ def _saving(ours: Sequence[float], flooding: Sequence[float]) -> Estimate:
 def _sweep_table(name: str, sweep: Mapping[int, Point], samples: Samples) -> Table:
     return Table(
         f"Against {name}",
-        [name, "Mechanism", "Measured (MB)", "Formula (MB)", "Ratio", "Saving (%)", "By formula"],
+        [name, "Mechanism", "Measured (kB)", "Formula (kB)", "Ratio", "Saving (%)", "By formula"],
         [
             [
                 value,
@@ -114,12 +114,12 @@ def _sweep_table(name: str, sweep: Mapping[int, Point], samples: Samples) -> Tab
 
 def _framing_table(point: Point, samples: Samples) -> Table:
     framed = {
-        mechanism: [sample.framed / MEGABYTE for sample in ours]
+        mechanism: [sample.framed / KILOBYTE for sample in ours]
         for mechanism, ours in samples[point].items()
     }
     return Table(
         "Whole frames",
-        ["Mechanism", "Measured (MB)", "Saving (%)"],
+        ["Mechanism", "Measured (kB)", "Saving (%)"],
         [[name, mean(ours), _saving(ours, framed[FLOODING])] for name, ours in framed.items()],
         "With the Ethernet, IP and OSPF headers, which the paper does not count.",
     )
@@ -135,7 +135,7 @@ def _plot(name: str, sweep: Mapping[int, Point], samples: Samples) -> Plot:
         for mechanism in MECHANISMS
         for suffix, read in (("", _measured), (", formula", _formula))
     ]
-    return Plot(f"Overhead against {name}", name, "Overhead (MB a period)", series)
+    return Plot(f"Overhead against {name}", name, "Overhead (kB an origin and period)", series)
 
 
 def _formula_claims(samples: Mapping[str, Sequence[Bytes]]) -> list[Claim]:

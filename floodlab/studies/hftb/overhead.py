@@ -1,5 +1,6 @@
 """The bytes of one period on one network: measured, and by the formulas of section V."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import accumulate
@@ -36,7 +37,7 @@ class Point(NamedTuple):
 
 
 class Bytes(NamedTuple):
-    """For a whole network, scaled up from the origins that were sampled."""
+    """The mean over the origins that sent."""
 
     #: LSAs, headers and acknowledgements, as the paper counts.
     measured: float
@@ -63,8 +64,10 @@ def measure(point: Point, origins: int, seed: int) -> list[dict[str, Bytes]]:
     graph = nx.empty_graph(point.n)
     graph.add_edges_from(random_graph(point.n, 2 * point.m / point.n, seed)[1])
     topology = from_networkx(graph, "random")
-    sample = Random(seed).sample([node.id for node in topology.nodes], origins)
-    degrees = [sum(o in (e.source, e.target) for e in topology.edges) for o in sample]
+    degrees = Counter(end for edge in topology.edges for end in (edge.source, edge.target))
+    # An LSA's length is linear in its origin's degree, so those of mean degree stand for all.
+    shuffled = Random(seed).sample(list(degrees), point.n)
+    sample = sorted(shuffled, key=lambda node: abs(degrees[node] - 2 * point.m / point.n))[:origins]
 
     with _flooding_with_qos() as flooding:
         steps = {FLOODING: _play(topology, flooding, point.q, sample, point.triggered, seed)}
@@ -78,12 +81,9 @@ def measure(point: Point, origins: int, seed: int) -> list[dict[str, Bytes]]:
         counted, framed = (list(accumulate(each)) for each in zip(*steps[mechanism], strict=True))
         for triggered, result in enumerate(results):
             at = point._replace(triggered=triggered)
-            # By the formula's terms, since a few origins' degrees say little of the others'.
-            expected = sum(formula(mechanism, at, degree) for _, degree in graph.degree)
-            scale = expected / sum(formula(mechanism, at, degree) for degree in degrees)
-            result[mechanism] = Bytes(
-                scale * counted[triggered], expected, scale * framed[triggered]
-            )
+            expected = sum(formula(mechanism, at, degrees[origin]) for origin in sample)
+            totals = counted[triggered], expected, framed[triggered]
+            result[mechanism] = Bytes(*(total / origins for total in totals))
     return results
 
 
