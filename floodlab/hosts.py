@@ -1,18 +1,9 @@
 """Hosts as members and senders of multicast groups, in either world."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Collection
-from typing import TYPE_CHECKING, NamedTuple
-
-from controller.addresses import undotted
-from controller.multicast.options import PROTOCOL
-
-if TYPE_CHECKING:
-    from floodlab.session import Session
-    from floodlab.world import World
+from typing import NamedTuple
 
 #: For the datagrams of `mcast`.
 UDP_PORT = 5098
@@ -47,36 +38,3 @@ class Hosts(ABC):
 
     @abstractmethod
     def replicator(self, switch: str) -> Replicator: ...
-
-
-class _Kept:
-    hosts: Hosts | None = None
-
-
-def hosts_of(session: Session[World]) -> Hosts:
-    from floodlab.sim import Simulator
-
-    kept = session.state(_Kept)
-    if kept.hosts is None:
-        if isinstance(session.world, Simulator):
-            from floodlab.sim.hosts import SimulatedHosts
-
-            kept.hosts = SimulatedHosts(session.world)
-        else:
-            from floodlab.lab.hosts import LabHosts
-            from floodlab.lab.world import Lab
-
-            assert isinstance(session.world, Lab)
-            kept.hosts = LabHosts(session.world)
-    return kept.hosts
-
-
-def protocol(session: Session[World]) -> str:
-    return PROTOCOL.read(session.plan.settings.options)
-
-
-def refused_at(session: Session[World], switch: str) -> set[int]:
-    """The groups of its host for which a running switch had no room."""
-    if not session.world.show(switch, "igmp")["refused"]:
-        return set()
-    return set(map(undotted, session.world.show(switch, "groups")["refused"]))

@@ -6,7 +6,7 @@ from functools import cache
 
 from controller.addresses import dotted, undotted
 from controller.wire.frames import multicast_mac
-from floodlab.hosts import hosts_of, protocol, refused_at
+from floodlab.membership import hosts_of, protocol, refused_at
 from floodlab.plan import HOST_PORT, host_of
 from floodlab.session import Session
 from floodlab.text import some

@@ -5,8 +5,9 @@ from controller.config import MILLISECOND, SECOND
 from controller.multicast.igmp import LINK_LOCAL, MULTICAST
 from controller.multicast.options import MAX_GROUPS
 from floodlab.errors import InputError
-from floodlab.hosts import Hosts, hosts_of, protocol, refused_at
+from floodlab.hosts import Hosts
 from floodlab.language import Argument, Command, Outcome, host, number
+from floodlab.membership import hosts_of, protocol, refused_at
 from floodlab.plan import host_of
 from floodlab.session import Session
 from floodlab.text import counted, some

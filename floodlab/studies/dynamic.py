@@ -229,4 +229,4 @@ def _claims(networks: list[_Network]) -> list[Claim]:
 
 
 def _blocks(graph: "nx.Graph[str]") -> set[frozenset[str]]:
-    return set(map(frozenset, nx.biconnected_components(graph)))
+    return {frozenset(block) for block in nx.biconnected_components(graph)}

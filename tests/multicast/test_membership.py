@@ -9,7 +9,7 @@ from controller.multicast import adverts, igmp
 from controller.multicast.options import MAX_GROUPS
 from controller.wire.packets import Hello
 from floodlab import CheckError, InputError, simulate
-from floodlab.hosts import hosts_of
+from floodlab.membership import hosts_of
 from tests.multicast.tools import (
     GROUP,
     each_once,

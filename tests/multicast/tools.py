@@ -5,7 +5,7 @@ from controller.multicast import igmp
 from controller.wire import codec
 from controller.wire.frames import Datagram, multicast_mac, parse_frame
 from controller.wire.packets import LsUpdate
-from floodlab.hosts import hosts_of
+from floodlab.membership import hosts_of
 from floodlab.plan import HOST_PORT
 
 GROUP = "239.1.1.1"

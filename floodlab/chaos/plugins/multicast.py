@@ -7,7 +7,7 @@ from controller.events import Tables
 from controller.multicast.igmp import routable
 from controller.switch import Flow
 from floodlab.chaos.faults import Dice, Fault
-from floodlab.hosts import hosts_of
+from floodlab.membership import hosts_of
 from floodlab.plan import host_of
 from floodlab.session import Session
 from floodlab.sim import Simulator
