@@ -229,4 +229,5 @@ def _claims(networks: list[_Network]) -> list[Claim]:
 
 
 def _blocks(graph: "nx.Graph[str]") -> set[frozenset[str]]:
-    return {frozenset(block) for block in nx.biconnected_components(graph)}
+    # networkx's stubs give each block as a list of sets.
+    return set(map(frozenset, nx.biconnected_components(graph)))  # type: ignore[arg-type]
