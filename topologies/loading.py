@@ -1,5 +1,6 @@
 """From the TOPOLOGY argument to a network."""
 
+import gc
 import os
 import re
 from pathlib import Path
@@ -40,8 +41,15 @@ def load(spec: str | os.PathLike[str]) -> Topology:
 def _read_file(path: Path) -> Topology:
     draft = Draft()
     text = read_text(path, draft.repairs)
-    reader_for(path.name, text)(text, draft)
-    return finish(draft, path.stem)
+    # Reading makes no garbage to speak of, and each collection would walk all that is read so far.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        reader_for(path.name, text)(text, draft)
+        return finish(draft, path.stem)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _not_found(spec: str) -> str:

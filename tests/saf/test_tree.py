@@ -5,6 +5,7 @@ import pytest
 
 from controller.flooding.saf import tree as smc
 from controller.flooding.saf import tree_tables
+from controller.flooding.saf.election import Election
 from controller.flooding.saf.messages import LeaveTree, ReachCore, TreeGrant
 from floodlab import simulate
 from floodlab.chaos.campaign import campaign
@@ -167,3 +168,19 @@ def test_the_campaign_catches_a_tree_without_its_loop_guard(without_loop_guard):
     problem = next(trial.problem for _, trial in trials if trial.problem)
 
     assert "circled" in problem or "form a cycle" in problem
+
+
+def test_a_shared_search_is_the_one_that_the_router_would_make(monkeypatch):
+    shared, agreed = Election._reach, []
+
+    def compared(election, root):
+        reach = shared(election, root)
+        agreed.append(list(reach.parents.items()) == list(election.search(root).items()))
+        return reach
+
+    monkeypatch.setattr(Election, "_reach", compared)
+    trials = campaign(load("grid:2,3"), make_settings("er-saf"), range(1, 9))
+    assert [trial.problem for _, trial in trials] == [None] * 8
+    simulate("nsfnet", start="warm").run("switch s14 stop", "converge", "check")
+
+    assert len(agreed) > 1000 and all(agreed)

@@ -7,7 +7,9 @@ router of highest priority, then highest ID, and needs no message for it.
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from hashlib import blake2b
 from struct import Struct
+from typing import NamedTuple
 
 from controller.clock import Throttle
 from controller.core import Core
@@ -28,6 +30,18 @@ opaque.INFORMATION_TLVS[CANDIDATE_TLV] = (
 )
 
 
+class _Reach(NamedTuple):
+    #: What `search` finds from one root.
+    parents: Mapping[int, int]
+    #: The highest-ranking of those routers.
+    best: int
+
+
+#: By view and root. Simulated routers that have learned the same would each repeat one search.
+_reaches: dict[tuple[int, int], _Reach] = {}
+_REACHES_KEPT = 16
+
+
 class Election:
     def __init__(self, core: Core, on_survey: Callable[[], None]) -> None:
         self._core = core
@@ -37,7 +51,9 @@ class Election:
         self.priorities: dict[int, int] = {}
         self.leader = core.router_id
         #: The routers of our island, each with its next hop to the leader.
-        self.island = {core.router_id: core.router_id}
+        self.island: Mapping[int, int] = {core.router_id: core.router_id}
+        #: A 128-bit digest of all that a search reads: the links and priorities in our database.
+        self._view = 0
         # The microsecond lets an LSA go on its way before we work out what it means.
         self._throttle = Throttle(core.clock, core.config.timers.spf_hold_us, self._survey, 1)
 
@@ -59,13 +75,17 @@ class Election:
 
     def read_database(self) -> None:
         """After a warm start."""
+        self._view = 0
         for key, (lsa, _) in self._core.database.entries.items():
+            self._view ^= _digest(lsa)
             if key.type != ROUTER_LSA and (priority := _priority(lsa)) is not None:
                 self.priorities[key.origin] = priority
         self.reconsider()
 
     def on_database_change(self, key: LsaKey, new: Lsa | None, old: Lsa | None) -> None:
         """Costs play no part, so that a change of cost never moves the tree."""
+        if key.type == ROUTER_LSA or key[:2] == _INFORMATION:
+            self._view ^= _digest(old) ^ _digest(new)
         if key.type == ROUTER_LSA:
             if not (new and old and new.router.costs.keys() == old.router.costs.keys()):
                 self.reconsider()
@@ -105,16 +125,24 @@ class Election:
 
     def _survey(self) -> None:
         # The leader seldom changes, and then one search from it answers every question.
-        own, root = self._core.router_id, self.leader
-        island = self.search(root)
-        if own not in island:
-            root, island = own, self.search(own)
-        if self._nominee is not None and self._nominee in island:
-            self.leader = self._nominee
-        else:
-            self.leader = max((self.priorities.get(router, 0), router) for router in island)[1]
-        self.island = island if self.leader == root else self.search(self.leader)
+        own, reach = self._core.router_id, self._reach(self.leader)
+        if own not in reach.parents:
+            reach = self._reach(own)
+        nominee = self._nominee
+        self.leader = nominee if nominee is not None and nominee in reach.parents else reach.best
+        self.island = self._reach(self.leader).parents
         self._on_survey()
+
+    def _reach(self, root: int) -> _Reach:
+        reach = _reaches.pop((self._view, root), None)
+        if reach is None:
+            parents = self.search(root)
+            _, best = max((self.priorities.get(router, 0), router) for router in parents)
+            reach = _Reach(parents, best)
+            if len(_reaches) >= _REACHES_KEPT:
+                del _reaches[next(iter(_reaches))]
+        _reaches[self._view, root] = reach
+        return reach
 
 
 def path_to_root(parents: Mapping[int, int], start: int) -> tuple[int, ...]:
@@ -122,6 +150,17 @@ def path_to_root(parents: Mapping[int, int], start: int) -> tuple[int, ...]:
     while (parent := parents[path[-1]]) != path[-1]:
         path.append(parent)
     return tuple(path)
+
+
+@lru_cache(maxsize=4096)
+def _digest(lsa: Lsa | None) -> int:
+    """Of what an LSA adds to a view, or 0."""
+    if lsa is None or lsa.flushed:
+        return 0
+    fact = list(lsa.router.costs) if lsa.key.type == ROUTER_LSA else _priority(lsa)
+    if fact is None:
+        return 0
+    return int.from_bytes(blake2b(f"{lsa.key.origin} {fact}".encode(), digest_size=16).digest())
 
 
 @lru_cache(maxsize=4096)
