@@ -152,15 +152,17 @@ def path_to_root(parents: Mapping[int, int], start: int) -> tuple[int, ...]:
     return tuple(path)
 
 
-@lru_cache(maxsize=4096)
 def _digest(lsa: Lsa | None) -> int:
     """Of what an LSA adds to a view, or 0."""
     if lsa is None or lsa.flushed:
         return 0
-    fact = list(lsa.router.costs) if lsa.key.type == ROUTER_LSA else _priority(lsa)
-    if fact is None:
-        return 0
-    return int.from_bytes(blake2b(f"{lsa.key.origin} {fact}".encode(), digest_size=16).digest())
+    fact = tuple(lsa.router.costs) if lsa.key.type == ROUTER_LSA else _priority(lsa)
+    return 0 if fact is None else _hashed(lsa.key.origin, fact)
+
+
+@lru_cache(maxsize=4096)
+def _hashed(origin: int, fact: tuple[int, ...] | int) -> int:
+    return int.from_bytes(blake2b(f"{origin} {fact}".encode(), digest_size=16).digest())
 
 
 @lru_cache(maxsize=4096)
