@@ -1,5 +1,6 @@
 """Simulate a network, with the commands of the lab."""
 
+import gc
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -27,6 +28,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    # At the default pace, collections walk a large network's databases again and again.
+    gc.set_threshold(100_000)
     plan = plan_for(read_topology(arguments), read_settings(arguments))
     scenario = read_scenario(arguments.scenario, plan) if arguments.scenario else None
     interactive = scenario is None and sys.stdin.isatty()
