@@ -25,9 +25,13 @@ def add_topology(parser: ArgumentParser) -> None:
 
 def read_topology(arguments: Namespace) -> Topology:
     topology = load(arguments.topology)
-    for repair in topology.repairs:
-        complain(f"{topology.name}: {repair}")
+    tell_repairs(topology.name, topology)
     return topology
+
+
+def tell_repairs(name: str, topology: Topology) -> None:
+    for repair in topology.repairs:
+        complain(f"{name}: {repair}")
 
 
 def add_settings(parser: ArgumentParser, *, scheme: bool = True) -> None:
@@ -104,7 +108,8 @@ def add_model(parser: ArgumentParser) -> None:
         type=int,
         default=Model.byte_ns,
         metavar="N",
-        help="a controller's time besides for each byte that it gets, in nanoseconds (default: 0)",
+        help="a controller's time besides for each byte that it gets, in nanoseconds "
+        "(default: %(default)s)",
     )
     group.add_argument(
         "--start",

@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from floodlab.cli import _reports
+from floodlab.cli._options import tell_repairs
 from floodlab.cli._output import complain, print_json
 from floodlab.errors import InputError
 from floodlab.parallel import cores
@@ -42,8 +43,7 @@ def run(arguments: Namespace) -> int:
     reporting = _reports.wants_report(arguments)
     sweep = read_sweep(arguments.file)
     for name in sweep.topologies:
-        for repair in sweep.network(name, sweep.seeds[0]).repairs:
-            complain(f"{name}: {repair}")
+        tell_repairs(name, sweep.network(name, sweep.seeds[0]))
     if len(sweep.policies) > 1 and not sweep.conditions.uses_channels:
         complain('Policies differ only under load; add, for one, commands = ["traffic 250"]')
     if arguments.check:
