@@ -80,10 +80,10 @@ class Router:
             case Start():
                 self.boot(event.ports_up)
                 self._update_links()
-            case PortStatus(port, up):
+            case PortStatus(port=port, up=up):
                 (self._ports_up.add if up else self._ports_up.discard)(port)
                 self._update_links()
-            case SetCost(data_port, cost):
+            case SetCost(data_port=data_port, cost=cost):
                 for link in core.links:
                     if link.config.data_port == data_port and (
                         link.neighbor is None or core.scheme.takes_cost(link.neighbor, cost)
@@ -91,7 +91,7 @@ class Router:
                         link.cost = cost
                         core.routing.invalidate()
                         core.origin.advertise_links(Cause.VALUE, force=True)
-            case Request(name, arguments):
+            case Request(name=name, arguments=arguments):
                 for plugin in core.plugins:
                     plugin.on_request(name, arguments)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+from controller import sharing
 from controller.config import MILLISECOND, SECOND
 from controller.events import (
     Event,
@@ -16,7 +17,6 @@ from controller.events import (
     Tick,
 )
 from controller.router import Router
-from controller.wire.lsa import decode_lsa
 from switchapp import openflow
 from switchapp.tables import Installed
 
@@ -47,8 +47,8 @@ _LONGEST_REST_US = 2 * SECOND
 # of the same flood. So it lets a queue for the processors drain first, for at most this long.
 _COURTESY_US_A_ROUTER = 2 * MILLISECOND
 _LONGEST_COURTESY_US = 200 * MILLISECOND
-#: An instance arrives and leaves with several ages.
-_DECODED_AN_LSA = 8
+#: Room for what the database holds, and as much again for the floods under way.
+_DECODED_AN_LSA = 2
 
 Input = Event | Connected | Disconnected | BarrierReply
 
@@ -100,7 +100,7 @@ class Driver:
             events.append(Tick())
         if events:
             self._apply(self._router.handle_all(events, now_us))
-            self._trim_decoded()
+            sharing.trim(_DECODED_AN_LSA * len(self._router.core.database.entries))
         # Routes come last, so that the neighbours get their packets while we compute.
         if self._routes_due and (now_us := self._clock_us()) >= self._routes_us:
             self._yielding_until_us = min(now_us + self._queue_us(), self._courtesy_ends_us)
@@ -126,12 +126,6 @@ class Driver:
     @property
     def _routes_us(self) -> int:
         return max(self._routes_allowed_us, self._yielding_until_us)
-
-    def _trim_decoded(self) -> None:
-        """That cache is sized for a whole simulation. Here it would fill with outdated LSAs."""
-        held = len(self._router.core.database.entries)
-        if decode_lsa.cache_info().currsize > _DECODED_AN_LSA * held:
-            decode_lsa.cache_clear()
 
     def _want_routes(self) -> None:
         if not self._routes_due:

@@ -54,22 +54,23 @@ def packet_out(packet: PacketOut) -> bytes:
 
 
 def change(wanted: tables.Change) -> bytes:
+    # Positional patterns would leave a string in CPython's type cache at each match, 4,096 in all.
     match wanted:
-        case tables.WriteFlow(flow, meter):
+        case tables.WriteFlow(flow=flow, meter=meter):
             return _flow_mod(of.OFPFC_ADD, flow, _instructions(flow.actions, meter))
-        case tables.DeleteFlow(flow):
+        case tables.DeleteFlow(flow=flow):
             return _flow_mod(of.OFPFC_DELETE_STRICT, flow)
-        case tables.WriteGroup(group, exists):
+        case tables.WriteGroup(group=group, exists=exists):
             command = of.OFPGC_MODIFY if exists else of.OFPGC_ADD
             buckets = b"".join([_bucket(bucket, group.kind) for bucket in group.buckets])
             return _group_mod(command, _GROUP_TYPES[group.kind], group.id, buckets)
-        case tables.DeleteGroup(group_id):
+        case tables.DeleteGroup(group=group_id):
             return _group_mod(of.OFPGC_DELETE, of.OFPGT_ALL, group_id, b"")
-        case tables.AddMeter(meter, rate):
+        case tables.AddMeter(meter=meter, frames_per_second=rate):
             band = parser.OFPMeterBandDrop(rate=rate, burst_size=rate)
             flags = of.OFPMF_PKTPS | of.OFPMF_BURST | of.OFPMF_STATS
             return _whole(parser.OFPMeterMod(_PROTOCOL, of.OFPMC_ADD, flags, meter, [band]))
-        case tables.DeleteMeter(meter):
+        case tables.DeleteMeter(meter=meter):
             return _whole(parser.OFPMeterMod(_PROTOCOL, of.OFPMC_DELETE, meter_id=meter))
     assert_never(wanted)
 

@@ -3,11 +3,11 @@
 import math
 import struct
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import NamedTuple
 
 from controller.addresses import dotted
 from controller.events import Json
+from controller.sharing import shared
 from controller.wire.errors import Malformed
 from controller.wire.lsa import TRAFFIC_ENGINEERING, Lsa
 from controller.wire.opaque import OPAQUE_TYPES, Reader, describe_tlvs
@@ -47,7 +47,7 @@ def encode_link(link: TeLink, local_address: int) -> bytes:
     return encode_tlv(_LINK, b"".join(encode_tlv(*part) for part in parts))
 
 
-@lru_cache(maxsize=4096)
+@shared(4096)
 def read_link(body: bytes) -> TeLink | None:
     """None unless it gives a link's capacity. Other routers' TE LSAs need not."""
     try:

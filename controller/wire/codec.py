@@ -1,9 +1,9 @@
 """Whole packets: the header, a body, the digest and link-local signalling (RFC 5613)."""
 
 import struct
-from functools import lru_cache
 from typing import NamedTuple
 
+from controller.sharing import shared
 from controller.wire.auth import Key
 from controller.wire.checksums import internet_checksum
 from controller.wire.errors import Malformed
@@ -49,7 +49,7 @@ def encode(
     return data if lls_flags is None else data + _encode_lls(lls_flags, key, auth_sequence)
 
 
-@lru_cache(maxsize=256)
+@shared(256)
 def decode(protocol: int, data: bytes, key: Key | None = None) -> Received:
     """With a key, nothing is parsed until its digest holds. Without one, digests go unchecked."""
     if len(data) < HEADER_BYTES:

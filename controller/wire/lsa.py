@@ -5,13 +5,13 @@ An `Lsa` never changes, so routers in one process share each decoded one.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from struct import Struct
 from typing import NamedTuple
 from zlib import crc32
 
 from controller.addresses import Prefix, dotted
 from controller.events import Json
+from controller.sharing import shared
 from controller.wire.checksums import fletcher_checksum, fletcher_holds
 from controller.wire.errors import Malformed
 
@@ -132,7 +132,7 @@ def encode_router_body(links: Iterable[RouterLink]) -> bytes:
     return len(parts).to_bytes(4) + b"".join(parts)
 
 
-@lru_cache(maxsize=4096)
+@shared(4096)
 def decode_router_body(body: bytes) -> RouterBody:
     links = []
     offset = 4
@@ -202,7 +202,7 @@ class Lsa:
         return described
 
 
-@lru_cache(maxsize=2048)
+@shared(2048)
 def decode_lsa(raw: bytes) -> Lsa:
     """A defect is recorded and not raised, as the other LSAs of its packet still count."""
     if len(raw) < HEADER_BYTES:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import lru_cache
 from itertools import islice
 
 from controller.core import Core
@@ -15,6 +14,7 @@ from controller.flooding.dynamic.encoding import (
     decode_advertisement,
 )
 from controller.flooding.dynamic.graphs import Graph, component, induced
+from controller.sharing import shared
 from controller.wire.errors import Malformed
 from controller.wire.lsa import AREA_OPAQUE_LSA, ROUTER_INFORMATION, Lsa, LsaKey
 from controller.wire.tlv import decode_tlvs
@@ -97,7 +97,7 @@ def _in_order(shelf: _Bodies, origin: int) -> tuple[bytes, ...]:
     return tuple(body for _, body in sorted(shelf.get(origin, {}).items()))
 
 
-@lru_cache(maxsize=256)
+@shared(256)
 def _read_information(bodies: tuple[bytes, ...]) -> tuple[Candidacy | None, bool]:
     """Other plug-ins share this LSA, so a bad TLV of ours counts as absent."""
     tlvs: dict[int, bytes] = {}

@@ -6,13 +6,13 @@ router of highest priority, then highest ID, and needs no message for it.
 """
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from hashlib import blake2b
 from struct import Struct
 from typing import NamedTuple
 
 from controller.clock import Throttle
 from controller.core import Core
+from controller.sharing import shared
 from controller.wire import opaque
 from controller.wire.errors import Malformed
 from controller.wire.lsa import ROUTER_INFORMATION, ROUTER_LSA, Lsa, LsaKey, opaque_key
@@ -160,12 +160,12 @@ def _digest(lsa: Lsa | None) -> int:
     return 0 if fact is None else _hashed(lsa.key.origin, fact)
 
 
-@lru_cache(maxsize=4096)
+@shared(4096)
 def _hashed(origin: int, fact: tuple[int, ...] | int) -> int:
     return int.from_bytes(blake2b(f"{origin} {fact}".encode(), digest_size=16).digest())
 
 
-@lru_cache(maxsize=4096)
+@shared(4096)
 def _priority(lsa: Lsa) -> int | None:
     if lsa.key[:2] != _INFORMATION or lsa.flushed:
         return None

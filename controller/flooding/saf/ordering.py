@@ -1,7 +1,6 @@
 """The order of the virtual ring, and the LSA in which the leader gives it (section 4.4)."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from typing import NamedTuple
 
 from controller.addresses import dotted
@@ -9,6 +8,7 @@ from controller.clock import Timer
 from controller.core import Core
 from controller.flooding.saf.election import Election
 from controller.flooding.saf.messages import decode_routers, encode_routers
+from controller.sharing import shared
 from controller.wire import opaque
 from controller.wire.lsa import LsaKey, opaque_key
 
@@ -29,7 +29,7 @@ class Order(NamedTuple):
         return self.routers[(self.position[router_id] + step) % len(self.routers)]
 
 
-@lru_cache(maxsize=32)
+@shared(32)
 def decode_order(body: bytes) -> Order:
     routers = decode_routers(body)
     return Order(routers, {router: index for index, router in enumerate(routers)})

@@ -1,12 +1,13 @@
 """The messages of Table 8.1, and the two that carry a change of mode and a receipt."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from struct import Struct
 from typing import NamedTuple, Self
 
 from controller.addresses import dotted
 from controller.events import Json
+from controller.sharing import shared
 from controller.wire.errors import Malformed
 from controller.wire.lsa import Lsa, decode_lsas
 from controller.wire.packets import FixedMessage, LsUpdate, Message
@@ -48,7 +49,7 @@ class Cta(Message):
         return self.body
 
     @classmethod
-    @lru_cache(maxsize=256)  # Every router of a simulation gets the same bytes.
+    @shared(256)  # Every router of a simulation gets the same bytes.
     def decode(cls, body: bytes) -> Self:
         leader, epoch, number, index, parts, branches, count = _PART.unpack_from(body)
         end = _PART.size + branches * _BRANCH.size

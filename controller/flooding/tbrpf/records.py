@@ -1,11 +1,11 @@
 """Between TBRPF's updates and the LSAs from which routes, services and `check` work."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from zlib import crc32
 
 from controller.addresses import Prefix
 from controller.flooding.tbrpf.table import LinkUpdate, LsaUpdate, Record, SourceUpdate, Update
+from controller.sharing import shared
 from controller.wire.lsa import (
     INITIAL_SEQUENCE,
     POINT_TO_POINT,
@@ -28,7 +28,7 @@ def router_lsa(source: int, record: Record) -> Lsa:
     return _router_lsa(source, tuple(sorted(record.costs.items())[:MAX_LINKS]), subnet)
 
 
-@lru_cache(maxsize=4096)
+@shared(4096)
 def _router_lsa(source: int, costs: tuple[tuple[int, int], ...], subnet: Prefix | None) -> Lsa:
     links = [RouterLink(POINT_TO_POINT, neighbor, 0, cost) for neighbor, cost in costs]
     if subnet:
@@ -36,13 +36,13 @@ def _router_lsa(source: int, costs: tuple[tuple[int, int], ...], subnet: Prefix 
     return make_lsa(router_key(source), INITIAL_SEQUENCE, encode_router_body(links))
 
 
-@lru_cache(maxsize=4096)
+@shared(4096)
 def content_fingerprint(lsa: Lsa) -> int:
     """Equal for a router-LSA and its stand-in."""
     return crc32(repr((lsa.key, sorted(lsa.router.costs.items()), lsa.router.stubs)).encode())
 
 
-@lru_cache(maxsize=4096)
+@shared(4096)
 def first_updates(lsas: tuple[Lsa, ...]) -> Iterable[Update]:
     """One source's LSAs as updates, numbered alike by each router of a warm start."""
     updates: list[Update] = []

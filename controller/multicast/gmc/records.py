@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import chain
 from struct import Struct, iter_unpack, pack, unpack_from
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from controller.multicast.graph import Graph
 from controller.multicast.igmp import routable
 from controller.multicast.options import MOST_GROUPS
 from controller.multicast.tables import MOST_TREES
+from controller.sharing import shared
 from controller.wire.errors import Malformed
 
 MAX_STAMP = 0xFFFFFFFF
@@ -32,7 +32,7 @@ def encode_memberships(as_of_us: int, groups: Iterable[int]) -> bytes:
     return _DATE.pack(as_of_us) + b"".join([group.to_bytes(4) for group in sorted(groups)])
 
 
-@lru_cache(maxsize=512)
+@shared(512)
 def decode_memberships(body: bytes) -> Memberships:
     (as_of_us,) = _DATE.unpack_from(body)
     groups = frozenset(group for (group,) in iter_unpack("!I", body[_DATE.size :]))
@@ -108,7 +108,7 @@ def encode_proposal(
     return header + pack(f"!{len(switches)}I{len(words)}H", *switches, *words)
 
 
-@lru_cache(maxsize=2048)
+@shared(2048)
 def decode_proposal(body: bytes) -> Proposal:
     as_of_us, group, stamp, switch_count, member_count, tree_count = _PROPOSAL.unpack_from(body)
     if not routable(group) or tree_count > MOST_TREES:

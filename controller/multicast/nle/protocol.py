@@ -1,7 +1,6 @@
 """NLE as a service of the router. It runs only where something needs a leader."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from struct import Struct
 
 from controller.addresses import dotted
@@ -17,6 +16,7 @@ from controller.multicast.nle.messages import Kind, Requests, RequestsAck, Route
 from controller.multicast.nle.policies import POLICIES
 from controller.multicast.nle.roll import Roll
 from controller.plugin import Arrival, Lsa, Message, Plugin
+from controller.sharing import shared
 from controller.wire.lsa import ROUTER_INFORMATION, LsaKey
 
 #: The groups of which every switch is a member.
@@ -28,7 +28,7 @@ _TITLES = {DOMAIN: "leader", BINDING_SERVER: "binding server"}
 _RECORD = Struct("!IIII?3x")
 
 
-@lru_cache(maxsize=256)
+@shared(256)
 def decode_bindings(body: bytes) -> Mapping[int, tuple[Binding, bool]]:
     return {
         group: (Binding(stamp, source, leader), vouched)
