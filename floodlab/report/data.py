@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, is_dataclass
 
 from controller.events import Json
 from floodlab.report.intervals import Estimate
+from floodlab.report.verdicts import Verdict
 
 
 @dataclass(frozen=True)
@@ -62,13 +63,8 @@ class Claim:
     #: Where: "4.5", "Table II".
     source: str
     ours: Cell
-    #: Computed from `ours`. None if this size of the study does not test the claim.
-    agrees: bool | None
+    verdict: Verdict
     note: str = ""
-
-    @property
-    def verdict(self) -> str:
-        return "not tested" if self.agrees is None else "agrees" if self.agrees else "disagrees"
 
 
 @dataclass(frozen=True)
@@ -86,9 +82,6 @@ class Findings:
 
 
 def as_json(value: object) -> Json:
-    if isinstance(value, Claim):
-        kept = {name: getattr(value, name) for name in ("claim", "source", "ours", "verdict")}
-        return as_json(kept | {"note": value.note})
     if is_dataclass(value):
         return {field.name: as_json(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, dict):

@@ -72,6 +72,7 @@ class Page:
             data=self._data,
             plots=self._plots,
             maps=self._maps,
+            undecided=terminal.UNDECIDED,
             version=version("floodlab"),
             style=Markup(_asset("page.css")),
             script=Markup(_asset("replay.js")),

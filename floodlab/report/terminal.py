@@ -5,10 +5,12 @@ from textwrap import fill as _fill
 
 from floodlab.report.data import Cell, Claim, Findings, Relative, Table
 from floodlab.report.intervals import Estimate, number
+from floodlab.report.verdicts import Verdict
 from floodlab.text import printable
 
 WIDTH = 100
 INTERVALS = "Brackets hold 95% confidence intervals."
+UNDECIDED = "A claim is undecided if our interval reaches to both sides of its bound."
 
 # Names of schemes have hyphens.
 fill = partial(_fill, break_on_hyphens=False, break_long_words=False)
@@ -57,6 +59,8 @@ def findings_text(findings: Findings) -> str:
     cells = [cell for table in findings.tables for row in table.rows for cell in row]
     if any(isinstance(cell, Estimate) and cell.low is not None for cell in cells):
         parts.append(INTERVALS)
+    if any(claim.verdict is Verdict.UNDECIDED for claim in findings.claims):
+        parts.append(UNDECIDED)
     return printable("\n\n".join(filter(None, parts)))
 
 

@@ -10,10 +10,10 @@ may list `OPTIONS` of its own (`controller.config.Option`), which it reads from 
         return Findings(
             "Flooding on random graphs",
             tables=[Table("One LSA", ["Scheme", "Copies"], [["ospf", copies]])],
-            claims=[Claim("A flood takes at most 2m copies", "3.1", copies, copies.value <= 400)],
+            claims=[Claim("A flood takes under 2m copies", "3.1", copies, below(copies, 400))],
         )
 
-A test calls `reproduce("name", size="tiny")`.
+Verdicts come from `floodlab.report.verdicts`. A test calls `reproduce("name", size="tiny")`.
 """
 
 from collections.abc import Callable, Iterable, Mapping

@@ -9,6 +9,7 @@ import networkx as nx
 
 from controller.events import Json
 from controller.flooding.dynamic import flooding_topology
+from floodlab.report.verdicts import holds
 from floodlab.sim import simulate
 from floodlab.studies import Claim, Findings, Plot, Series, Study, Table, mean, ratio
 from topologies import load
@@ -207,19 +208,22 @@ def _claims(networks: list[_Network]) -> list[Claim]:
     ]
     return [
         Claim(
-            f"Ten routers, fully meshed: {drafted}", "5", example.shape, example.shape == drafted
+            f"Ten routers, fully meshed: {drafted}",
+            "5",
+            example.shape,
+            holds(example.shape == drafted),
         ),
         Claim(
             "The topology covers all routers and is biconnected wherever the network is",
             "3, 4.3",
             f"on {sound} of {len(networks)} networks",
-            sound == len(networks),
+            holds(sound == len(networks)),
         ),
         Claim(
             "Flooding on the topology reduces link-state traffic",
             "1",
             f"a cut costs fewer copies on {len(networks) - len(dearer)} of {len(networks)}",
-            not dearer,
+            holds(not dearer),
             f"Not on {', '.join(dearer)}: new topologies cost more than the few spare links save. "
             "The draft is aimed at dense networks."
             if dearer

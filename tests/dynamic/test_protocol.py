@@ -396,4 +396,4 @@ def test_the_study_measures_the_drafts_example():
     topologies, one_lsa, *_ = findings.tables
     assert topologies.rows[0] == ["complete:10", 10, 45, 1, 12, 4, 2.4, 3]
     assert [cell.value for cell in one_lsa.rows[0][1:3]] == [81, 15]
-    assert [claim.agrees for claim in findings.claims[:2]] == [True, True]
+    assert [claim.verdict for claim in findings.claims[:2]] == ["agrees", "agrees"]

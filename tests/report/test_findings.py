@@ -18,6 +18,7 @@ from floodlab.errors import MachineError
 from floodlab.parallel import ordered_map
 from floodlab.report.data import Relative
 from floodlab.report.sheets import table_csv
+from floodlab.report.verdicts import above, below, between, every, holds, near
 from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Table, mean, proportion, ratio
 
 
@@ -33,8 +34,8 @@ def test_intervals_agree_with_scipy():
 def test_the_interval_of_a_ratio_covers_the_truth_19_times_in_20():
     chance, covered = Random(1), 0
     for _ in range(1000):
-        below = [chance.gauss(10, 2) for _ in range(12)]
-        estimate = ratio([chance.gauss(b + 10, 3) for b in below], below)
+        bases = [chance.gauss(10, 2) for _ in range(12)]
+        estimate = ratio([chance.gauss(b + 10, 3) for b in bases], bases)
         covered += estimate.low <= 2 <= estimate.high
 
     assert 925 <= covered <= 970
@@ -43,6 +44,39 @@ def test_the_interval_of_a_ratio_covers_the_truth_19_times_in_20():
 def test_too_few_samples_give_no_interval():
     assert [str(each) for each in (mean([]), mean([7]), ratio([1], [0]))] == ["-", "7", "-"]
     assert str(Estimate(0.25, 0.2, 0.4).scaled(-100, 100)) == "75 [60, 80]"
+
+
+@pytest.mark.parametrize(
+    ("ours", "verdicts"),
+    [
+        (Estimate(1, 0.5, 1.5), "agrees disagrees disagrees"),
+        (Estimate(1.9, 1.5, 2.3), "undecided undecided undecided"),
+        (Estimate(2, 2, 2), "disagrees disagrees agrees"),
+        (Estimate(2.5, 2.2, 2.8), "disagrees agrees agrees"),
+        (Estimate(2.5, 1, 4), "undecided undecided undecided"),
+        (Estimate(2.9, 2.6, 3.2), "disagrees agrees undecided"),
+        (Estimate(5, 4, 6), "disagrees agrees disagrees"),
+        (mean([1]), "undecided undecided undecided"),
+    ],
+)
+def test_a_verdict_goes_by_the_whole_interval(ours, verdicts):
+    assert [below(ours, 2), above(ours, 2), between(ours, 2, 3)] == verdicts.split()
+
+
+def test_two_estimates_differ_only_if_their_intervals_lie_apart():
+    low, middle, high = (Estimate(value, value - 1, value + 1) for value in (1, 2, 4))
+
+    assert [below(low, middle), below(low, high)] == ["undecided", "agrees"]
+    assert [above(low, high), above(high, low)] == ["disagrees", "agrees"]
+
+
+def test_the_weakest_part_decides_a_claim():
+    undecided, untested = below(mean([1]), 2), below(mean([]), 2)
+
+    assert every(holds(True), holds(True)) == "agrees"
+    assert every(holds(True), undecided) == "undecided"
+    assert every(undecided, untested) == "not tested"
+    assert every(undecided, holds(False), untested) == "disagrees"
 
 
 def test_csv_keeps_text_as_text_and_numbers_as_numbers():
@@ -76,7 +110,7 @@ def dice(monkeypatch):
             "Dice",
             tables=[Table("Throws", ["Mean"], [[pips]])],
             plots=[Plot("Mean", "Sides", "Pips", [Series("ours", [(6, pips)])], log_y=True)],
-            claims=[Claim("A die averages 5", "1.1", pips, pips.low <= 5 <= pips.high)],
+            claims=[Claim("A die averages 5", "1.1", pips, near(pips, 5, 0.1))],
         )
 
     module = types.SimpleNamespace(run=run, OPTIONS=[Option("sides", whole_number(2, 9), 6, "")])
@@ -102,3 +136,12 @@ def test_a_study_says_plainly_that_it_disagrees(dice, capsys, tmp_path):
     assert "disagrees   A die averages 5 (1.1)" in capsys.readouterr().out
     assert ">disagrees<" in report.read_text()
     assert "floodlab reproduce two-dice --seed 3" in report.read_text()
+
+
+def test_a_study_explains_an_undecided_claim(dice, capsys, tmp_path):
+    report = tmp_path / "dice.html"
+
+    main(["reproduce", "two-dice", "--tiny", "--sides", "9", "--report", str(report)])
+
+    for text in (capsys.readouterr().out, report.read_text()):
+        assert "undecided if our interval reaches to both sides" in text

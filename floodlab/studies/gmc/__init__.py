@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import product
 
 from floodlab.report.data import Cell
+from floodlab.report.verdicts import Verdict, below, near
 from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean
 from floodlab.studies._multicast import LARGEST, SHAPES, THESIS, gather
 from floodlab.studies.gmc.trials import HOLD_DOWNS, WORKLOADS, Case, Cost, count_mospf, run_gmc
@@ -21,7 +22,7 @@ _NEAR = 0.25
 
 def run(study: Study) -> Findings:
     graphs = study.pick(
-        tiny={10: 1},
+        tiny={10: 2},
         default={10: 4, 20: 3},
         full={10: 80, 20: 80, 40: 40, 100: 10, 200: 4, 400: 3},
     )
@@ -103,35 +104,35 @@ def _claims(costs: Costs, mospf: Mospf) -> list[Claim]:
         size = _sizes(costs, workload, hold_down)[-1]
         return _mean(costs, field, size, workload, hold_down), size
 
-    def near(claim: str, source: str, ours: Estimate, size: int, figure: float) -> Claim:
+    def about(claim: str, source: str, ours: Estimate, size: int, figure: float) -> Claim:
         note = f"At {size} switches; we allow {_NEAR:.0%}."
-        return Claim(claim, source, ours, abs(ours.value / figure - 1) <= _NEAR, note)
+        return Claim(claim, source, ours, near(ours, figure, _NEAR), note)
 
     def at_scale(claim: Claim, size: int) -> Claim:
         """The paper's figure is for its largest networks."""
-        return claim if size == LARGEST else replace(claim, agrees=None)
+        return claim if size == LARGEST else replace(claim, verdict=Verdict.NOT_TESTED)
 
     def in_the_limit(claim: Claim, size: int) -> Claim:
         """A smaller network can bear it out, but not refute it."""
-        return claim if claim.agrees else at_scale(claim, size)
+        return claim if claim.verdict is Verdict.AGREES else at_scale(claim, size)
 
     def peak(claim: str, ours: Estimate, figure: float) -> Claim:
         """The top of the paper's curve, which a smaller network refutes by passing it."""
-        judged = near(claim, "5.5.2", ours, size, figure)
+        judged = about(claim, "5.5.2", ours, size, figure)
         return judged if ours.value > figure else at_scale(judged, size)
 
     def of_mospf(workload: str, rate: float, figure: float) -> Claim:
         size = max(case[0] for case in mospf)
         claim = f"MOSPF computes {figure:g} times an event: {workload}, {rate:g} datagrams/s"
         ours = mean(mospf[size, workload, rate]).nonnegative()
-        return at_scale(near(claim, "Figure 5.16", ours, size, figure), size)
+        return at_scale(about(claim, "Figure 5.16", ours, size, figure), size)
 
     def fewer(workload: str) -> Claim:
         ours, size = largest("computations", workload, "short")
         theirs = mean(mospf[size, workload, 5]).nonnegative()
         note = f"At {size} switches. MOSPF at 5 datagrams/s: {theirs}."
         claim = f"GMC computes less than MOSPF: {workload}, short hold-down"
-        return Claim(claim, "5.5.4", ours, ours.value < theirs.value, note)
+        return Claim(claim, "5.5.4", ours, below(ours, theirs), note)
 
     wild, size = largest("computations", "1 s", "none")
     short, medium = (
@@ -144,18 +145,18 @@ def _claims(costs: Costs, mospf: Mospf) -> list[Claim]:
         peak("And 2.9 floods an event", floods, 2.9),
     ]
     curbed = [
-        Claim("Even a short hold-down curbs that", "5.5.2", short, short.value < wild.value, here),
+        Claim("Even a short hold-down curbs that", "5.5.2", short, below(short, wild), here),
         Claim(
             "With the medium one, computations approach zero",
             "5.5.2",
             medium,
-            medium.value < _NEAR,
+            below(medium, _NEAR),
             f"{here} We read it as under {_NEAR}.",
         ),
-        near("And floods approach one", "5.5.2", batched, size, 1),
+        about("And floods approach one", "5.5.2", batched, size, 1),
     ]
     sparse = [
-        near(f"{name} one {field[:-1]} an event", source, *largest(field, workload, "short"), 1)
+        about(f"{name} one {field[:-1]} an event", source, *largest(field, workload, "short"), 1)
         for name, workload, source in (
             ("Sparse joins take", "10 min", "5.5.2"),
             ("Normal operation takes", "normal", "5.5.3"),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from math import log
 
+from floodlab.report.verdicts import above, between, near
 from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean, ratio
 from floodlab.studies.hftb.overhead import (
     FLOODING,
@@ -143,8 +144,8 @@ def _formula_claims(samples: Mapping[str, Sequence[Bytes]]) -> list[Claim]:
     for mechanism, ours in samples.items():
         share = ratio(_measured(ours), _formula(ours))
         note = f"Measured over formula; within {TOLERANCE:.0%} agrees."
-        agrees = abs(share.value - 1) <= TOLERANCE
-        claims.append(Claim(f"{mechanism} costs what its formula says", "V", share, agrees, note))
+        verdict = near(share, 1, TOLERANCE)
+        claims.append(Claim(f"{mechanism} costs what its formula says", "V", share, verdict, note))
     return claims
 
 
@@ -160,10 +161,11 @@ def _trend_claims(sweeps: Mapping[str, Mapping[int, Point]], samples: Samples) -
         exponent = mean(log(b / a) / log(more / fewer) for a, b in ends("m", mechanism, -2))
         claim = f"{mechanism} grows {'quadratically' if power == 2 else 'linearly'} with m"
         note = f"The exponent from m={fewer} to {more}; within a quarter of {power} agrees."
-        claims.append(Claim(claim, "Figure 8", exponent, abs(exponent.value - power) <= 0.25, note))
+        verdict = between(exponent, power - 0.25, power + 0.25)
+        claims.append(Claim(claim, "Figure 8", exponent, verdict, note))
     for name, source in (("q", "Figure 9"), ("lambda", "Figure 10")):
         steeper = ratio(*([b - a for a, b in ends(name, each)] for each in (FLOODING, SAFE)))
         claim = f"Flooding grows faster with {name} than the others"
         note = "Its slope over that of S-HFTB, the steepest of them."
-        claims.append(Claim(claim, source, steeper, steeper.value > 1, note))
+        claims.append(Claim(claim, source, steeper, above(steeper, 1), note))
     return claims

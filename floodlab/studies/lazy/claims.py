@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from controller.events import Json
+from floodlab.report.verdicts import Verdict, above, below, holds
 from floodlab.studies import Claim, Estimate, mean, ratio
 from floodlab.studies.lazy.trials import ALL, Point, Variant
 
@@ -11,8 +12,6 @@ THRESHOLD, EXPONENTIAL, FIBONACCI = (
 )
 #: "Almost the same", in percentage points of all requests.
 ALMOST = 1
-
-_UNRESOLVED = " The interval is too wide to tell."
 
 
 class Results:
@@ -57,7 +56,7 @@ def claims(results: Results, nsfnet: Point, europe: Point) -> list[Claim]:
     if larger := points(europe, 2):
         excess = results.excess(larger, EXPONENTIAL, ALL, "blocked")
         return [*found, _below(text, "III-D", excess, ALMOST, "Percentage points more.")]
-    return [*found, Claim(text, "III-D", None, None, "--full runs it.")]
+    return [*found, Claim(text, "III-D", None, Verdict.NOT_TESTED, "--full runs it.")]
 
 
 def _algorithm_1(results: Results, points: list[Point], usual: Point) -> list[Claim]:
@@ -86,7 +85,7 @@ def _algorithm_1(results: Results, points: list[Point], usual: Point) -> list[Cl
             "Under Algorithm 1 all four policies block alike",
             "III-C",
             f"the same counts as all in {same} of {len(cases)} cases",
-            same == len(cases),
+            holds(same == len(cases)),
         ),
         _below(
             f"Up to {heavy.erlang} Erlang, Algorithm 1 blocks at most 5% of requests",
@@ -157,19 +156,9 @@ def _difference(first: Sequence[float], second: Sequence[float]) -> Estimate:
     return mean(a - b for a, b in zip(first, second, strict=True))
 
 
-def _verdict(ours: Estimate, bound: float) -> bool | None:
-    """Whether it is above the bound. None if its interval holds the bound."""
-    if ours.low is None or ours.high is None or ours.low <= bound <= ours.high:
-        return None
-    return ours.value > bound
-
-
 def _above_zero(claim: str, source: str, ours: Estimate, note: str) -> Claim:
-    above = _verdict(ours, 0)
-    return Claim(claim, source, ours, above, note + _UNRESOLVED * (above is None))
+    return Claim(claim, source, ours, above(ours, 0), note)
 
 
 def _below(claim: str, source: str, ours: Estimate, bound: float, note: str) -> Claim:
-    above = _verdict(ours, bound)
-    note += f" Below {bound:g} agrees." + _UNRESOLVED * (above is None)
-    return Claim(claim, source, ours, None if above is None else not above, note)
+    return Claim(claim, source, ours, below(ours, bound), f"{note} Below {bound:g} agrees.")

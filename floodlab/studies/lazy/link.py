@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from controller.lazy.policy import make_policy
 from floodlab.lazy import LinkAnalysis, analyze
+from floodlab.report.verdicts import holds
 from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean
 from floodlab.studies.lazy.trials import LAZY, Point, Variant, measure
 
@@ -180,7 +181,7 @@ def _saving_claims(analysed: Mapping[Cell, LinkAnalysis]) -> list[Claim]:
             "Even in the worst case, 85% of floods are saved",
             "II-E",
             f"{worst.saving:.1%}",
-            worst.saving >= 0.85,
+            holds(worst.saving >= 0.85),
             f"By Lemma 2, for {variant} at {load} Erlang. The paper's own equation 6 gives "
             f"{_saving_by_equation_6(load, worst.points):.1%} there.",
         ),
@@ -188,7 +189,7 @@ def _saving_claims(analysed: Mapping[Cell, LinkAnalysis]) -> list[Claim]:
             "Threshold saves most, then exponential, then Fibonacci",
             "II-E",
             f"at {in_order} of {len(settings)} pairs of load and L",
-            in_order == len(settings),
+            holds(in_order == len(settings)),
             "By Lemma 2. A policy floods most when one of its points lies near the usual count.",
         ),
     ]
@@ -216,7 +217,7 @@ def _closeness_claims(
                 f"From an empty link, the simulated {what} is very close to the analysis",
                 "II-G",
                 f"in {len(simulated) - len(far)} of {len(simulated)} cases",
-                not far,
+                holds(not far),
                 note,
             )
         )

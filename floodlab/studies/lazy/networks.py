@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import product
 
 from controller.events import Json
+from floodlab.report.verdicts import Verdict
 from floodlab.studies import Estimate, Findings, Plot, Series, Study, Table
 from floodlab.studies.lazy.claims import Results, claims
 from floodlab.studies.lazy.trials import ALL, LAZY, SCHEME, Point, Variant, measure
@@ -41,7 +42,9 @@ def run(study: Study) -> Findings:
     warm = study.pick(tiny="one request", default="one holding time", full="3,000 requests")
     judged = claims(results, NSFNET, EUROPE)
     if study.size == "tiny":
-        judged = [replace(claim, agrees=None, note="Too few requests.") for claim in judged]
+        judged = [
+            replace(claim, verdict=Verdict.NOT_TESTED, note="Too few requests.") for claim in judged
+        ]
     return Findings(
         "Networks",
         f"Networks: real routers under {SCHEME} in the simulator, where only the flooding delay "

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 
 from floodlab.report.data import Cell
+from floodlab.report.verdicts import Verdict, below, near
 from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean, ratio
 from floodlab.studies._multicast import THESIS, gather
 from floodlab.studies.lcm.trials import (
@@ -118,18 +119,20 @@ def _queue_claims(modelled: Queues, measured: Queues) -> list[Claim]:
             ("The longest is at most 20", "Figure 7.2b", "longest", _LONGEST_QUEUE),
         ):
             ours = _mean(queues[load], field)
+            verdict = below(ours, bound)
             # A lighter load than the paper's can refute the claim, but not confirm it.
-            agrees = False if ours.value > bound else True if load == _LOADS[-1] else None
-            claims.append(Claim(claim, source, ours, agrees, note))
+            if load != _LOADS[-1] and verdict is not Verdict.DISAGREES:
+                verdict = Verdict.NOT_TESTED
+            claims.append(Claim(claim, source, ours, verdict, note))
     return claims
 
 
 def _core_claims(cores: Cores) -> list[Claim]:
     def compare(claim: str, size: int, field: str, method: str, base: str, better: bool) -> Claim:
         ours = ratio(*([getattr(d, field) for d in cores[size, m]] for m in (method, base)))
-        agrees = ours.value < 1 - _ALIKE if better else abs(ours.value - 1) <= _ALIKE
+        verdict = below(ours, 1 - _ALIKE) if better else near(ours, 1, _ALIKE)
         note = f"{method.capitalize()} / {base} at {size} members; within {_ALIKE:.0%} is alike."
-        return Claim(claim, "Figure 7.3" + ("a" if field == "mean" else "b"), ours, agrees, note)
+        return Claim(claim, "Figure 7.3" + ("a" if field == "mean" else "b"), ours, verdict, note)
 
     small, large = GROUP_SIZES[0], GROUP_SIZES[-1]
     first, centre = ("first member", "random"), ("tree centre", "first member")

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 
 from floodlab.report.data import Cell
+from floodlab.report.verdicts import Verdict, below, between, every, holds
 from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean, ratio
 from floodlab.studies._multicast import LARGEST, SHAPES, THESIS, gather
 from floodlab.studies.nle.trials import CROWDS, Creation, Failure, create_groups, fail_atm, fail_nle
@@ -110,8 +111,8 @@ def _failure_claims(failures: Failures) -> list[Claim]:
 
     def bindings(claim: str, delay_s: float, bound: float) -> Claim:
         ours = mean(values(largest, delay_s, "bindings")).nonnegative()
-        agrees = ours.value < bound if largest == LARGEST else None
-        return Claim(claim, "Figure 6.4a", ours, agrees, f"At {largest} switches.")
+        verdict = below(ours, bound) if largest == LARGEST else Verdict.NOT_TESTED
+        return Claim(claim, "Figure 6.4a", ours, verdict, f"At {largest} switches.")
 
     def quicker(claim: str, quick: tuple[int, float], slow: tuple[int, float]) -> Claim:
         ours, other = (mean(values(*case, "convergence_ms")) for case in (quick, slow))
@@ -119,13 +120,13 @@ def _failure_claims(failures: Failures) -> list[Claim]:
             f"Milliseconds at {quick[0]} switches and {quick[1]:g} s, against "
             f"{other.nonnegative()} at {slow[0]} and {slow[1]:g} s."
         )
-        return Claim(claim, "Figure 6.4b", ours.nonnegative(), ours.value < other.value, note)
+        return Claim(claim, "Figure 6.4b", ours.nonnegative(), below(ours, other), note)
 
     def share(delay_s: float) -> Claim:
         ours = ratio(*(values(compared, each, "links_crossed") for each in (delay_s, None)))
         claim = f"With {delay_s:g} s, NLE takes a small fraction of ATM's bandwidth"
         note = f"At {compared} switches; we read it as under {_SMALL_FRACTION}."
-        return Claim(claim, "Figure 6.5", ours, ours.value < _SMALL_FRACTION, note)
+        return Claim(claim, "Figure 6.5", ours, below(ours, _SMALL_FRACTION), note)
 
     atm = mean(values(compared, None, "floods"))
     survivors = f"{compared - 1} switches survive."
@@ -135,7 +136,7 @@ def _failure_claims(failures: Failures) -> list[Claim]:
         bindings(f"One of 10 s almost always gives one (under {_ABOUT_ONE})", 10, _ABOUT_ONE),
         quicker("A shorter delay converges sooner", (largest, 0.1), (largest, 10)),
         quicker("A larger network converges sooner", (largest, 10), (smallest, 10)),
-        Claim("ATM floods once a switch", "6.4", atm, atm.value == compared - 1, survivors),
+        Claim("ATM floods once a switch", "6.4", atm, holds(atm.value == compared - 1), survivors),
         share(0.1),
         share(1),
     ]
@@ -146,7 +147,8 @@ def _creation_claims(creations: Creations) -> list[Claim]:
         crowds = [index for index, crowd in enumerate(CROWDS) if crowd[0] == interval_s]
         means = [_created(creations, *case, "bindings") for case in product(creations, crowds)]
         ours = max(means, key=lambda estimate: estimate.value)
-        return Claim(claim, "Figure 6.6", ours, ours.value <= bound, "The highest mean.")
+        verdict = every(*(between(each, 0, bound) for each in means))
+        return Claim(claim, "Figure 6.6", ours, verdict, "The highest mean.")
 
     times = [each.convergence for trials in creations.values() for t in trials for each in t]
     late = sum(time >= 2 for time in times)
@@ -157,5 +159,5 @@ def _creation_claims(creations: Creations) -> list[Claim]:
     return [
         worst("Arrivals within 0.1 s give at most 3 bindings", 0.1, 3),
         worst(f"Arrivals within 1 s give virtually one (up to {_ABOUT_ONE})", 1, _ABOUT_ONE),
-        Claim("Creation converges within 2 Tf", "Theorem 6", max(times), not late, note),
+        Claim("Creation converges within 2 Tf", "Theorem 6", max(times), holds(not late), note),
     ]

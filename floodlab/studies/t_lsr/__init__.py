@@ -1,9 +1,11 @@
 """T-LSR beside conventional flooding: periodic overhead, CTA time, events and mode switching."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from operator import attrgetter
 
 from floodlab.report.data import Cell
+from floodlab.report.verdicts import Verdict, above, below, between
 from floodlab.studies import (
     Claim,
     Estimate,
@@ -181,22 +183,22 @@ def _plots(trials: Trials, cycled: Trials) -> list[Plot]:
 
 def _claims(trials: Trials, cycled: Trials) -> list[Claim]:
     def compared(
-        claim: str, figure: str, field: str, holds: Callable[[float], bool], note: str = ""
+        claim: str, figure: str, field: str, judge: Callable[[Estimate], Verdict], note: str = ""
     ) -> Claim:
         of = cycled if field.startswith("cycle") else trials
         ours = _share(of[max(of)], field)
         told = f"T-LSR / C-LSR at {max(of)} routers{note}"
-        return Claim(claim, f"Figure {figure}", ours, holds(ours.value), told)
+        return Claim(claim, f"Figure {figure}", ours, judge(ours), told)
 
     def bounded(claim: str, figure: str, field: str, bound: float) -> Claim:
         size = max(trials)
         ours = _mean(trials[size], field)
-        agrees = ours.value < bound if size >= _PAPERS_LARGEST else None
-        return Claim(claim, f"Figure {figure}", ours, agrees, f"ms at {size} routers")
+        verdict = below(ours, bound) if size >= _PAPERS_LARGEST else Verdict.NOT_TESTED
+        return Claim(claim, f"Figure {figure}", ours, verdict, f"ms at {size} routers")
 
-    small = (lambda share: share < _SMALL_FRACTION), f"; we read it as under {_SMALL_FRACTION}"
-    slightly = (lambda share: 1 < share < _SLIGHTLY), f"; we read it as 1 to {_SLIGHTLY}"
-    more, less = (lambda share: share > 1), (lambda share: share < 1)
+    small = partial(below, bound=_SMALL_FRACTION), f"; we read it as under {_SMALL_FRACTION}"
+    slightly = partial(between, least=1, most=_SLIGHTLY), f"; we read it as 1 to {_SLIGHTLY}"
+    more, less = partial(above, bound=1), partial(below, bound=1)
     return [
         compared("A cycle takes far fewer messages", "8.12a", "cycle.frames", *small),
         compared("Its workload is a small fraction", "8.12b", "cycle.workload_ms", *small),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from floodlab.report.data import Cell
+from floodlab.report.verdicts import above, every, near
 from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean, ratio
 from floodlab.studies.tbrpf import paper
 from floodlab.studies.tbrpf.mobility import DRIFT, MOTIONS, WALK
@@ -198,16 +199,17 @@ def _convergence_table(times: Times) -> Table:
 
 def _saving_claim(motion: str, runs: Runs, measure: str) -> Claim:
     savings = [
-        _saving(each, flooding, measure).value
+        _saving(each, flooding, measure)
         for each in runs.values()
         for flooding in (FLOODING1, FLOODING2)
     ]
+    values = [saving.value for saving in savings]
     least, most = paper.SAVINGS[measure]
     return Claim(
         f"TBRPF saves {least}-{most}% of {_MEASURE_NAMES[measure]} ({motion})",
         "Table I" if measure == PER_LINK else "Table II",
-        f"{min(savings):.0f}-{max(savings):.0f}%",
-        all(saving >= least - 0.5 for saving in savings),
+        f"{min(values):.0f}-{max(values):.0f}%",
+        every(*(above(saving, least - 0.5) for saving in savings)),
         "It agrees if each of our savings reaches the paper's least.",
     )
 
@@ -216,9 +218,9 @@ def _link_claims(runs: Runs) -> list[Claim]:
     claims = []
     for radius, theirs in paper.LINKS.items():
         ours = mean(each.links for each in runs[max(s for s in runs if s[0] == radius)])
-        agrees = ours.low is not None and ours.high is not None and ours.low <= theirs <= ours.high
         claim = f"There are {theirs} directed links at radius {radius}"
-        claims.append(Claim(claim, "VI-A", ours, agrees, "Under the faster drift."))
+        note = "Under the faster drift; within a tenth agrees."
+        claims.append(Claim(claim, "VI-A", ours, near(ours, theirs, 0.1), note))
     return claims
 
 
@@ -228,6 +230,6 @@ def _convergence_claims(times: Times) -> list[Claim]:
         ours = ratio(*(_seconds(times, each, radius, event) for each in (TBRPF, FLOODING1)))
         theirs = tbrpf / flooding
         claim = f"{event} at radius {radius}: TBRPF takes {theirs:.2f} of flooding's time"
-        agrees = abs(ours.value / theirs - 1) <= 0.2
-        claims.append(Claim(claim, "Table III", ours, agrees, "Within a fifth agrees."))
+        verdict = near(ours, theirs, 0.2)
+        claims.append(Claim(claim, "Table III", ours, verdict, "Within a fifth agrees."))
     return claims
