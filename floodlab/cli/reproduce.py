@@ -1,5 +1,6 @@
 """Run a paper's experiment, and set our figures beside its claims."""
 
+import gc
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from dataclasses import replace
 
@@ -20,6 +21,9 @@ def configure(parser: ArgumentParser) -> None:
     sizes = parser.add_mutually_exclusive_group()
     for size, meaning in (("full", "the paper's sizes"), ("tiny", "a trial run of a few seconds")):
         sizes.add_argument(f"--{size}", dest="size", action="store_const", const=size, help=meaning)
+    parser.add_argument(
+        "--samples", type=int, metavar="N", help="the graphs, runs or batches of each case"
+    )
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="(default: 1)")
     _reports.add_report_options(parser)
     group = parser.add_argument_group("options of single studies")
@@ -44,7 +48,11 @@ def run(arguments: Namespace) -> int:
     }
     size: Size = arguments.size or "default"
     reporting = _reports.wants_report(arguments)
-    findings = reproduce(arguments.study, size, arguments.seed, arguments.jobs, options)
+    # At the default pace, collections take up to a quarter of a study's time.
+    gc.set_threshold(20_000)
+    findings = reproduce(
+        arguments.study, size, arguments.seed, arguments.jobs, options, arguments.samples
+    )
     if size == "tiny":
         findings = replace(findings, remarks=[_TRIAL_RUN, *findings.remarks])
     if not arguments.json:
@@ -56,5 +64,5 @@ def run(arguments: Namespace) -> int:
         _reports.write_report(arguments, page)
     if arguments.json:
         head = {"format": FORMAT, "study": arguments.study, "size": size, "seed": arguments.seed}
-        print_json(head | {"ok": True} | as_json(findings))
+        print_json(head | {"samples": arguments.samples, "ok": True} | as_json(findings))
     return 0

@@ -10,7 +10,10 @@ from floodlab.text import printable
 
 WIDTH = 100
 INTERVALS = "Brackets hold 95% confidence intervals."
-UNDECIDED = "A claim is undecided if our interval reaches to both sides of its bound."
+UNDECIDED = (
+    "A claim is undecided if our interval reaches to both sides of its bound. "
+    "More --samples narrow it."
+)
 
 # Names of schemes have hyphens.
 fill = partial(_fill, break_on_hyphens=False, break_long_words=False)

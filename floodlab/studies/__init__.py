@@ -5,7 +5,7 @@ line of its docstring is its help. It defines `run(study: Study) -> Findings`, p
 may list `OPTIONS` of its own (`controller.config.Option`), which it reads from `study.options`.
 
     def run(study: Study) -> Findings:
-        seeds = study.seeds(study.pick(tiny=2, default=10, full=100))
+        seeds = study.seeds(study.count(tiny=2, default=10, full=100))
         copies = mean(study.map(copies_of_one_flood, seeds, "Floods"))
         return Findings(
             "Flooding on random graphs",
@@ -48,6 +48,8 @@ Size = Literal["tiny", "default", "full"]
 T = TypeVar("T")
 R = TypeVar("R")
 
+MOST_SAMPLES = 10_000
+
 
 @dataclass(frozen=True)
 class Study:
@@ -58,9 +60,19 @@ class Study:
     jobs: int | None = None
     #: The parsed value or the default of each of the study's `OPTIONS`, by name.
     options: Mapping[str, Any] = field(default_factory=dict)
+    #: How many samples each case takes, if not as many as the size says.
+    samples: int | None = None
 
     def pick(self, *, tiny: T, default: T, full: T) -> T:
         return {"tiny": tiny, "default": default, "full": full}[self.size]
+
+    def count(self, *, tiny: int, default: int, full: int) -> int:
+        """The graphs, runs or batches over which an interval is taken."""
+        return self.samples or self.pick(tiny=tiny, default=default, full=full)
+
+    def counts(self, by_case: Mapping[T, int]) -> dict[T, int]:
+        """The same, where the cases differ in it."""
+        return {case: self.samples or count for case, count in by_case.items()}
 
     def seeds(self, count: int, purpose: str = "") -> list[int]:
         """Distinct seeds for trials. Another `--seed` or purpose draws them afresh."""
@@ -95,7 +107,10 @@ def reproduce(
     seed: int = 1,
     jobs: int | None = None,
     options: Mapping[str, str] | None = None,
+    samples: int | None = None,
 ) -> Findings:
+    if samples is not None and not 2 <= samples <= MOST_SAMPLES:
+        raise InputError(f"--samples must be from 2 to {MOST_SAMPLES:,}, not {samples}")
     declared = study_options(name)
     values = {option.name: option.default for option in declared.values()}
     for key, text in (options or {}).items():
@@ -105,5 +120,5 @@ def reproduce(
             values[key] = declared[key].parse(text)
         except ValueError as error:
             raise InputError(f"--{key}: {error}") from error
-    findings: Findings = study_module(name).run(Study(size, seed, jobs, values))
+    findings: Findings = study_module(name).run(Study(size, seed, jobs, values, samples))
     return findings

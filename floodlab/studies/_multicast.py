@@ -92,6 +92,7 @@ def gather(
     study: Study, counts: Mapping[T, int], trial: Callable[[T, int], R], label: str
 ) -> dict[T, list[R]]:
     """That many trials of each case. The cases share their seeds, and so their graphs."""
+    counts = study.counts(counts)
     seeds = study.seeds(max(counts.values()), label)
     tasks = [(case, seed) for case, count in counts.items() for seed in seeds[:count]]
     results: dict[T, list[R]] = {case: [] for case in counts}

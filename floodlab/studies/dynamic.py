@@ -54,7 +54,7 @@ class _Network:
 
 def run(study: Study) -> Findings:
     names = study.pick(tiny=_TINY, default=_DEFAULT, full=_FULL)
-    samples = study.pick(tiny=2, default=20, full=60)
+    samples = study.count(tiny=2, default=20, full=60)
     tasks = [(name, scheme) for name in names for scheme in ("ospf", "dynamic")]
     measure = partial(_measure, samples=samples, seed=study.seed)
     runs = dict(zip(tasks, study.map(measure, tasks, "Networks"), strict=True))

@@ -19,7 +19,18 @@ from floodlab.parallel import ordered_map
 from floodlab.report.data import Relative
 from floodlab.report.sheets import table_csv
 from floodlab.report.verdicts import above, below, between, every, holds, near
-from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Table, mean, proportion, ratio
+from floodlab.studies import (
+    Claim,
+    Estimate,
+    Findings,
+    Plot,
+    Series,
+    Table,
+    mean,
+    proportion,
+    ratio,
+    reproduce,
+)
 
 
 def test_intervals_agree_with_scipy():
@@ -136,6 +147,20 @@ def test_a_study_says_plainly_that_it_disagrees(dice, capsys, tmp_path):
     assert "disagrees   A die averages 5 (1.1)" in capsys.readouterr().out
     assert ">disagrees<" in report.read_text()
     assert "floodlab reproduce two-dice --seed 3" in report.read_text()
+
+
+@pytest.mark.parametrize("name", ["dynamic", "hftb", "nle", "saf", "t-lsr"])
+def test_a_study_takes_the_samples_asked_for(name):
+    findings = reproduce(name, size="tiny", jobs=1, samples=3)
+
+    cells = [cell for table in findings.tables for row in table.rows for cell in row]
+    assert max(cell.samples for cell in cells if isinstance(cell, Estimate)) == 3
+
+
+@pytest.mark.parametrize("samples", ["1", "0", "-3", "10001"])
+def test_samples_that_give_no_interval_or_never_end_are_refused(samples, capsys):
+    assert main(["reproduce", "saf", "--samples", samples]) == 2
+    assert "--samples must be from 2 to 10,000" in capsys.readouterr().err
 
 
 def test_a_study_explains_an_undecided_claim(dice, capsys, tmp_path):

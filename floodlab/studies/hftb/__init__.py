@@ -40,7 +40,7 @@ def run(study: Study) -> Findings:
         "q": {q: base._replace(q=q) for q in values},
         "lambda": {rate: base._replace(triggered=rate) for rate in rates},
     }
-    seeds = study.seeds(study.pick(tiny=2, default=5, full=5))
+    seeds = study.seeds(study.count(tiny=2, default=5, full=5))
     origins = study.pick(tiny=1, default=2, full=base.n)
     points = {*sweeps["m"].values(), *sweeps["q"].values()} - {base}
     samples = _gather(study, [*sorted(points), base._replace(triggered=rates[-1])], origins, seeds)

@@ -60,7 +60,7 @@ def simulate_link(
 def run(study: Study) -> Findings:
     loads = range(128, 225, study.pick(tiny=96, default=32, full=8))
     changes = study.pick(tiny=5_000, default=50_000, full=500_000)
-    runs = study.pick(tiny=2, default=10, full=20)
+    runs = study.count(tiny=2, default=10, full=20)
     tasks = [(load, seed) for load in loads for seed in study.seeds(runs, f"link/{load}")]
     results = study.map(
         lambda task: simulate_link(CHANNELS, task[0], VARIANTS, changes, task[1]), tasks, "One link"
@@ -125,9 +125,12 @@ def _routers_table(study: Study) -> Table:
     """Each direction of the link gets half of the requests."""
     point = Point("grid:1,2", CHANNELS, 1, 2 * _LIVE_LOAD, 0)
     variants = [Variant(policy, _LIVE_THRESHOLD) for policy in LAZY]
-    sizes = study.pick(tiny=(50, 2, 50), default=(1_500, 5, 2_000), full=(10_000, 10, 10_000))
+    warm_up, requests = study.pick(tiny=(50, 50), default=(1_500, 2_000), full=(10_000, 10_000))
+    count = study.count(tiny=2, default=5, full=10)
     [seed] = study.seeds(1, "routers")
-    results = study.map(lambda each: measure(point, each, seed, *sizes), variants, "Two routers")
+    results = study.map(
+        lambda each: measure(point, each, seed, warm_up, count, requests), variants, "Two routers"
+    )
     keys = ("flooding_frequency", "discrepancy_mean", "discrepancy_variance")
     return Table(
         f"One link between two routers, at {_LIVE_LOAD} Erlang",
@@ -142,8 +145,8 @@ def _routers_table(study: Study) -> Table:
             ]
             for variant, batches in zip(variants, results, strict=True)
         ],
-        f"{sizes[1]} batches of {sizes[2]:,} requests, after a burst that fills the link and "
-        f"{sizes[0]:,} more.",
+        f"{count} batches of {requests:,} requests, after a burst that fills the link and "
+        f"{warm_up:,} more.",
     )
 
 

@@ -25,7 +25,7 @@ def run(study: Study) -> Findings:
     points = sorted({point for sweep in (*by_load, *by_delay) for point in sweep})
     thresholds = (2, 4) if study.size == "full" else (2,)
     variants = [ALL, *(Variant(policy, limit) for limit, policy in product(thresholds, LAZY))]
-    batches = study.pick(tiny=2, default=5, full=8)
+    batches = study.count(tiny=2, default=5, full=8)
     # Under Algorithm 1 the policies block the same requests, so few suffice to compare them.
     requests = study.pick(tiny={1: 3, 2: 3}, default={1: 200, 2: 350}, full={1: 500, 2: 500})
 

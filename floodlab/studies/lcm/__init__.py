@@ -42,9 +42,11 @@ def run(study: Study) -> Findings:
     )
     measured = gather(study, loads, queue_in_network, "Servers")
 
-    graphs, groups = study.pick(tiny=(2, 5), default=(10, 30), full=(100, 1000))
+    graphs = study.count(tiny=2, default=10, full=100)
+    groups = study.pick(tiny=5, default=30, full=1000)
     found = study.map(lambda seed: choose_cores(seed, groups), study.seeds(graphs), "Cores")
-    run_graphs, run_groups = study.pick(tiny=(1, 1), default=(3, 2), full=(20, 20))
+    run_graphs = study.count(tiny=1, default=3, full=20)
+    run_groups = study.pick(tiny=1, default=2, full=20)
     seeds = study.seeds(run_graphs)
     found += study.map(lambda seed: settle_cores(seed, run_groups), seeds, "Migrations")
     cores = {

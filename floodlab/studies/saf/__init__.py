@@ -29,7 +29,8 @@ SCHEMES = ("ospf", "basic-saf", "be-saf", "unreliable-saf", "er-saf")
 
 def run(study: Study) -> Findings:
     sizes = study.pick(tiny=[10, 20], default=[10, 20, 40, 100, 200], full=list(PAPER_GRAPHS))
-    count, floods, failures = study.pick(tiny=(2, 2, 2), default=(6, 3, 4), full=(40, 10, 10))
+    count = study.count(tiny=2, default=6, full=40)
+    floods, failures = study.pick(tiny=(2, 2), default=(3, 4), full=(10, 10))
     graphs = [
         Graph(size, PAPER_GRAPHS[size][0], seed, floods, failures)
         for size in reversed(sizes)

@@ -34,9 +34,10 @@ def run(study: Study) -> Findings:
         default={10: 20, 50: 10, 100: 6, 200: 5, 400: 5},
         full=dict.fromkeys((10, 25, 50, 100, 200, 300, 400), 100),
     )
+    graphs = study.counts(graphs)
     # A conventional cycle is n floods, and takes a minute to simulate at 400 routers.
     cycles = {
-        size: study.pick(tiny=count, default=count * (size <= 100), full=100 if size <= 100 else 5)
+        size: count if size <= 100 else study.pick(tiny=0, default=0, full=5)
         for size, count in graphs.items()
     }
     tasks = [

@@ -41,8 +41,8 @@ def run(study: Study) -> Findings:
         WALK: study.pick(tiny=3, default=200, full=3600),
         DRIFT: study.pick(tiny=1, default=30, full=3600),
     }
-    seeds = study.seeds(study.pick(tiny=2, default=5, full=5))
-    topologies = study.seeds(study.pick(tiny=1, default=20, full=20), "convergence")
+    seeds = study.seeds(study.count(tiny=2, default=5, full=5))
+    topologies = study.seeds(study.count(tiny=1, default=20, full=20), "convergence")
     runs = {motion: _traffic_runs(study, motion, seconds[motion], seeds) for motion in MOTIONS}
     runs[_DENSE] = _traffic_runs(study, _DENSE, seconds[DRIFT], seeds)
     times = _convergence_runs(study, topologies)
