@@ -7,7 +7,7 @@ from controller.events import Json
 from floodlab.comparison.events import COST_CHANGE, COST_RESTORE, REFRESH, SCENARIO, START_UP
 from floodlab.comparison.summary import BASELINE, METRICS, OUTCOME_METRICS
 from floodlab.report.data import Cell, Findings, Plot, Relative, Series, Table
-from floodlab.report.intervals import mean
+from floodlab.report.intervals import amount
 from floodlab.report.terminal import ratio_text
 from floodlab.text import counted
 
@@ -137,7 +137,7 @@ def _plots(schemes: Sequence[Json], names: Sequence[str]) -> Iterator[Plot]:
         return Series(
             phase,
             [
-                (f"{each['scheme']} {flag(each)}".strip(), mean(values).nonnegative())
+                (f"{each['scheme']} {flag(each)}".strip(), amount(values))
                 for each in schemes
                 if (values := _samples(each, phase, metric))
             ],

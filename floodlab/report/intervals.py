@@ -57,6 +57,11 @@ def mean(samples: Iterable[float]) -> Estimate:
     return from_moments(len(values), statistics.fmean(values), statistics.stdev(values))
 
 
+def amount(samples: Iterable[float]) -> Estimate:
+    """The mean of counts or times, whose interval stops at zero."""
+    return mean(samples).nonnegative()
+
+
 def from_moments(count: int, average: float, deviation: float) -> Estimate:
     if count < 2:
         return Estimate(average, samples=count)
@@ -74,7 +79,8 @@ def ratio(numerators: Iterable[float], denominators: Iterable[float]) -> Estimat
         return Estimate(math.nan, samples=len(pairs))
     value = math.fsum(a for a, _ in pairs) / below
     residuals = [(a - value * b) * len(pairs) / below for a, b in pairs]
-    return from_moments(len(pairs), value, statistics.stdev(residuals) if pairs[1:] else 0)
+    estimate = from_moments(len(pairs), value, statistics.stdev(residuals) if pairs[1:] else 0)
+    return estimate.nonnegative() if min(map(min, pairs)) >= 0 else estimate
 
 
 def proportion(successes: int, trials: int) -> Estimate:

@@ -6,7 +6,7 @@ may list `OPTIONS` of its own (`controller.config.Option`), which it reads from 
 
     def run(study: Study) -> Findings:
         seeds = study.seeds(study.count(tiny=2, default=10, full=100))
-        copies = mean(study.map(copies_of_one_flood, seeds, "Floods"))
+        copies = amount(study.map(copies_of_one_flood, seeds, "Floods"))
         return Findings(
             "Flooding on random graphs",
             tables=[Table("One LSA", ["Scheme", "Copies"], [["ospf", copies]])],
@@ -28,7 +28,7 @@ from floodlab.discovery import module_names
 from floodlab.errors import InputError, unknown
 from floodlab.parallel import ordered_map
 from floodlab.report.data import Claim, Findings, Plot, Series, Table
-from floodlab.report.intervals import Estimate, mean, proportion, ratio
+from floodlab.report.intervals import Estimate, amount, mean, proportion, ratio
 
 __all__ = [
     "Claim",
@@ -38,6 +38,7 @@ __all__ = [
     "Series",
     "Study",
     "Table",
+    "amount",
     "mean",
     "proportion",
     "ratio",

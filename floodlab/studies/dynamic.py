@@ -11,7 +11,7 @@ from controller.events import Json
 from controller.flooding.dynamic import flooding_topology
 from floodlab.report.verdicts import holds
 from floodlab.sim import simulate
-from floodlab.studies import Claim, Findings, Plot, Series, Study, Table, mean, ratio
+from floodlab.studies import Claim, Findings, Plot, Series, Study, Table, amount, ratio
 from topologies import load
 from topologies.graphs import to_networkx
 
@@ -145,11 +145,11 @@ def _one_lsa(networks: list[_Network]) -> Table:
         [
             [
                 network.name,
-                mean(_each(network.ospf.cost_changes)),
-                mean(_each(network.dynamic.cost_changes)),
+                amount(_each(network.ospf.cost_changes)),
+                amount(_each(network.dynamic.cost_changes)),
                 ratio(_each(network.dynamic.cost_changes), _each(network.ospf.cost_changes)),
-                mean(_each(network.ospf.cost_changes, "last_receipt_ms")),
-                mean(_each(network.dynamic.cost_changes, "last_receipt_ms")),
+                amount(_each(network.ospf.cost_changes, "last_receipt_ms")),
+                amount(_each(network.dynamic.cost_changes, "last_receipt_ms")),
             ]
             for network in networks
         ],

@@ -52,6 +52,13 @@ def test_the_interval_of_a_ratio_covers_the_truth_19_times_in_20():
     assert 925 <= covered <= 970
 
 
+def test_only_what_can_be_negative_has_an_interval_below_zero():
+    assert str(studies.amount([1, 3])) == "2 [0, 14.7]"
+    assert str(ratio([1, 3], [1, 1])) == "2 [0, 14.7]"
+    assert str(mean([1, 3])) == "2 [-10.7, 14.7]"
+    assert str(ratio([-1, 1], [1, 1])) == "0 [-12.7, 12.7]"
+
+
 def test_too_few_samples_give_no_interval():
     assert [str(each) for each in (mean([]), mean([7]), ratio([1], [0]))] == ["-", "7", "-"]
     assert str(Estimate(0.25, 0.2, 0.4).scaled(-100, 100)) == "75 [60, 80]"
@@ -150,11 +157,15 @@ def test_a_study_says_plainly_that_it_disagrees(dice, capsys, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["dynamic", "hftb", "nle", "saf", "t-lsr"])
-def test_a_study_takes_the_samples_asked_for(name):
+def test_a_study_takes_the_samples_asked_for_and_no_amount_reaches_below_zero(name):
     findings = reproduce(name, size="tiny", jobs=1, samples=3)
 
     cells = [cell for table in findings.tables for row in table.rows for cell in row]
-    assert max(cell.samples for cell in cells if isinstance(cell, Estimate)) == 3
+    estimates = [cell for cell in cells if isinstance(cell, Estimate)]
+    assert max(each.samples for each in estimates) == 3
+    # A saving, which only hftb gives, can be a loss.
+    if name != "hftb":
+        assert min(each.low for each in estimates if each.low is not None) >= 0
 
 
 @pytest.mark.parametrize("samples", ["1", "0", "-3", "10001"])

@@ -6,7 +6,7 @@ from itertools import product
 
 from floodlab.report.data import Cell
 from floodlab.report.verdicts import Verdict, below, near
-from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean
+from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, amount
 from floodlab.studies._multicast import LARGEST, SHAPES, THESIS, gather
 from floodlab.studies.gmc.trials import HOLD_DOWNS, WORKLOADS, Case, Cost, count_mospf, run_gmc
 
@@ -60,7 +60,7 @@ def _swamps(case: Case) -> bool:
 
 def _mean(costs: Costs, field: str, size: int, workload: str, hold_down: str) -> Estimate:
     trials = costs.get(Case(size, workload, hold_down), ())
-    return mean(getattr(cost, field) for cost in trials).nonnegative()
+    return amount(getattr(cost, field) for cost in trials)
 
 
 def _sizes(costs: Costs, workload: str, hold_down: str = "long") -> list[int]:
@@ -78,7 +78,7 @@ def _table(costs: Costs, field: str, title: str) -> Table:
 
 def _mospf_table(mospf: Mospf) -> Table:
     rows: list[list[Cell]] = [
-        [workload, size, *(mean(mospf[size, workload, rate]).nonnegative() for rate in _RATES)]
+        [workload, size, *(amount(mospf[size, workload, rate]) for rate in _RATES)]
         for workload, size in product(_COMPARED, sorted({case[0] for case in mospf}))
     ]
     return Table(
@@ -124,12 +124,12 @@ def _claims(costs: Costs, mospf: Mospf) -> list[Claim]:
     def of_mospf(workload: str, rate: float, figure: float) -> Claim:
         size = max(case[0] for case in mospf)
         claim = f"MOSPF computes {figure:g} times an event: {workload}, {rate:g} datagrams/s"
-        ours = mean(mospf[size, workload, rate]).nonnegative()
+        ours = amount(mospf[size, workload, rate])
         return at_scale(about(claim, "Figure 5.16", ours, size, figure), size)
 
     def fewer(workload: str) -> Claim:
         ours, size = largest("computations", workload, "short")
-        theirs = mean(mospf[size, workload, 5]).nonnegative()
+        theirs = amount(mospf[size, workload, 5])
         note = f"At {size} switches. MOSPF at 5 datagrams/s: {theirs}."
         claim = f"GMC computes less than MOSPF: {workload}, short hold-down"
         return Claim(claim, "5.5.4", ours, below(ours, theirs), note)

@@ -4,7 +4,18 @@ from collections.abc import Mapping, Sequence
 from math import log
 
 from floodlab.report.verdicts import above, between, near
-from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean, ratio
+from floodlab.studies import (
+    Claim,
+    Estimate,
+    Findings,
+    Plot,
+    Series,
+    Study,
+    Table,
+    amount,
+    mean,
+    ratio,
+)
 from floodlab.studies.hftb.overhead import (
     FLOODING,
     HFTB,
@@ -100,8 +111,8 @@ def _sweep_table(name: str, sweep: Mapping[int, Point], samples: Samples) -> Tab
             [
                 value,
                 mechanism,
-                mean(_measured(ours)),
-                mean(_formula(ours)).value,
+                amount(_measured(ours)),
+                amount(_formula(ours)).value,
                 ratio(_measured(ours), _formula(ours)),
                 _saving(_measured(ours), _measured(samples[point][FLOODING])),
                 _saving(_formula(ours), _formula(samples[point][FLOODING])).value,
@@ -121,7 +132,7 @@ def _framing_table(point: Point, samples: Samples) -> Table:
     return Table(
         "Whole frames",
         ["Mechanism", "Measured (kB)", "Saving (%)"],
-        [[name, mean(ours), _saving(ours, framed[FLOODING])] for name, ours in framed.items()],
+        [[name, amount(ours), _saving(ours, framed[FLOODING])] for name, ours in framed.items()],
         "With the Ethernet, IP and OSPF headers, which the paper does not count.",
     )
 
@@ -130,7 +141,7 @@ def _plot(name: str, sweep: Mapping[int, Point], samples: Samples) -> Plot:
     series = [
         Series(
             mechanism + suffix,
-            [(value, mean(read(samples[point][mechanism]))) for value, point in sweep.items()],
+            [(value, amount(read(samples[point][mechanism]))) for value, point in sweep.items()],
             reference=bool(suffix),
         )
         for mechanism in MECHANISMS

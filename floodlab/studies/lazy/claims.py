@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from controller.events import Json
 from floodlab.report.verdicts import Verdict, above, below, holds
-from floodlab.studies import Claim, Estimate, mean, ratio
+from floodlab.studies import Claim, Estimate, amount, mean, ratio
 from floodlab.studies.lazy.trials import ALL, Point, Variant
 
 THRESHOLD, EXPONENTIAL, FIBONACCI = (
@@ -30,11 +30,11 @@ class Results:
         return [100 * count / total for count, total in zip(counts, requests, strict=True)]
 
     def rate(self, points: Sequence[Point], variant: Variant, key: str) -> Estimate:
-        return mean(self.percentages(points, variant, key)).nonnegative()
+        return amount(self.percentages(points, variant, key))
 
     def frequency(self, points: Sequence[Point], variant: Variant) -> Estimate:
         floods = (self.counts(points, each, "floods") for each in (variant, ALL))
-        return ratio(*floods).scaled(100).nonnegative()
+        return ratio(*floods).scaled(100)
 
     def excess(
         self, points: Sequence[Point], variant: Variant, over: Variant, key: str

@@ -5,7 +5,7 @@ from itertools import product
 
 from floodlab.report.data import Cell
 from floodlab.report.verdicts import Verdict, below, near
-from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean, ratio
+from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, amount, ratio
 from floodlab.studies._multicast import THESIS, gather
 from floodlab.studies.lcm.trials import (
     GROUP_SIZES,
@@ -53,7 +53,7 @@ def run(study: Study) -> Findings:
         case: [each[case] for each in found if case in each]
         for case in product(GROUP_SIZES, _METHODS)
     }
-    across = mean(map(diameter, study.seeds(graphs))).value
+    across = amount(map(diameter, study.seeds(graphs))).value
     return Findings(
         "Core management",
         f"Queues: 99% of the joins fall within a minute, and a message takes {SERVICE_US} us. "
@@ -73,7 +73,7 @@ def run(study: Study) -> Findings:
 
 
 def _mean(trials: Sequence[Queue | Distances], field: str) -> Estimate:
-    return mean(getattr(trial, field) for trial in trials).nonnegative()
+    return amount(getattr(trial, field) for trial in trials)
 
 
 def _queue_table(modelled: Queues, measured: Queues) -> Table:

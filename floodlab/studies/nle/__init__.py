@@ -5,7 +5,7 @@ from itertools import product
 
 from floodlab.report.data import Cell
 from floodlab.report.verdicts import Verdict, below, between, every, holds
-from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean, ratio
+from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, amount, ratio
 from floodlab.studies._multicast import LARGEST, SHAPES, THESIS, gather
 from floodlab.studies.nle.trials import CROWDS, Creation, Failure, create_groups, fail_atm, fail_nle
 
@@ -58,7 +58,7 @@ def _name(delay_s: float | None) -> str:
 
 def _mean(trials: Sequence[Failure], field: str) -> Estimate | None:
     values = [getattr(trial, field) for trial in trials]
-    return None if None in values else mean(values).nonnegative()
+    return None if None in values else amount(values)
 
 
 def _failure_table(failures: Failures) -> Table:
@@ -76,7 +76,7 @@ def _failure_table(failures: Failures) -> Table:
 
 
 def _created(creations: Creations, size: int, crowd: int, field: str) -> Estimate:
-    return mean(getattr(trial[crowd], field) for trial in creations[size]).nonnegative()
+    return amount(getattr(trial[crowd], field) for trial in creations[size])
 
 
 def _creation_table(creations: Creations) -> Table:
@@ -110,17 +110,17 @@ def _failure_claims(failures: Failures) -> list[Claim]:
         return [getattr(trial, field) for trial in failures[size, delay_s]]
 
     def bindings(claim: str, delay_s: float, bound: float) -> Claim:
-        ours = mean(values(largest, delay_s, "bindings")).nonnegative()
+        ours = amount(values(largest, delay_s, "bindings"))
         verdict = below(ours, bound) if largest == LARGEST else Verdict.NOT_TESTED
         return Claim(claim, "Figure 6.4a", ours, verdict, f"At {largest} switches.")
 
     def quicker(claim: str, quick: tuple[int, float], slow: tuple[int, float]) -> Claim:
-        ours, other = (mean(values(*case, "convergence_ms")) for case in (quick, slow))
+        ours, other = (amount(values(*case, "convergence_ms")) for case in (quick, slow))
         note = (
             f"Milliseconds at {quick[0]} switches and {quick[1]:g} s, against "
-            f"{other.nonnegative()} at {slow[0]} and {slow[1]:g} s."
+            f"{other} at {slow[0]} and {slow[1]:g} s."
         )
-        return Claim(claim, "Figure 6.4b", ours.nonnegative(), below(ours, other), note)
+        return Claim(claim, "Figure 6.4b", ours, below(ours, other), note)
 
     def share(delay_s: float) -> Claim:
         ours = ratio(*(values(compared, each, "links_crossed") for each in (delay_s, None)))
@@ -128,7 +128,7 @@ def _failure_claims(failures: Failures) -> list[Claim]:
         note = f"At {compared} switches; we read it as under {_SMALL_FRACTION}."
         return Claim(claim, "Figure 6.5", ours, below(ours, _SMALL_FRACTION), note)
 
-    atm = mean(values(compared, None, "floods"))
+    atm = amount(values(compared, None, "floods"))
     survivors = f"{compared - 1} switches survive."
     return [
         bindings("A delay of up to 0.1 s gives fewer than 16 bindings", 0.1, 16),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from floodlab.report.intervals import Estimate, mean, ratio
+from floodlab.report.intervals import Estimate, amount, ratio
 from floodlab.studies.saf.trials import Trial
 
 #: A scheme, and the state of the tree.
@@ -21,13 +21,13 @@ class Results:
         return Results([t for t in self.trials if least <= t.graph.size <= (most or least)])
 
     def mean(self, case: Case, measure: str) -> Estimate:
-        return mean(self._samples(case, measure))
+        return amount(self._samples(case, measure))
 
     def ratio(self, case: Case, baseline: Case, measure: str) -> Estimate:
         return ratio(self._samples(case, measure), self._samples(baseline, measure))
 
     def figure(self, name: str) -> Estimate:
-        return mean(trial.figures[name] for trial in self.trials if name in trial.figures)
+        return amount(trial.figures[name] for trial in self.trials if name in trial.figures)
 
     def _samples(self, case: Case, measure: str) -> list[float]:
         return [getattr(trial.floods[case], measure) for trial in self.trials]

@@ -14,7 +14,7 @@ from floodlab.studies import (
     Series,
     Study,
     Table,
-    mean,
+    amount,
     proportion,
     ratio,
 )
@@ -68,7 +68,7 @@ def run(study: Study) -> Findings:
 
 
 def _mean(trials: Sequence[Trial], field: str) -> Estimate:
-    return mean(map(attrgetter(field), trials))
+    return amount(map(attrgetter(field), trials))
 
 
 def _share(trials: Sequence[Trial], field: str) -> Estimate:

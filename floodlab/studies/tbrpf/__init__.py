@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from floodlab.report.data import Cell
 from floodlab.report.verdicts import above, every, near
-from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, mean, ratio
+from floodlab.studies import Claim, Estimate, Findings, Plot, Series, Study, Table, amount, ratio
 from floodlab.studies.tbrpf import paper
 from floodlab.studies.tbrpf.mobility import DRIFT, MOTIONS, WALK
 from floodlab.studies.tbrpf.stations import FLOODING1, FLOODING2, PROTOCOLS, TBRPF
@@ -120,7 +120,7 @@ def _label(setting: tuple[float, float]) -> str:
 
 
 def _beside_paper(runs: Runs, setting: tuple[float, float], measure: str) -> list[Cell]:
-    ours = [mean(_rates(runs[setting], protocol, measure)) for protocol in PROTOCOLS]
+    ours = [amount(_rates(runs[setting], protocol, measure)) for protocol in PROTOCOLS]
     return [*ours, " / ".join(f"{rate:,.0f}" for rate in paper.TRAFFIC[setting][measure])]
 
 
@@ -131,7 +131,7 @@ def _unicast_table(motion: str, runs: Runs) -> Table:
         [
             [
                 _label(setting),
-                mean(each.links for each in runs[setting]).value,
+                amount(each.links for each in runs[setting]).value,
                 *_beside_paper(runs, setting, PER_LINK),
             ]
             for setting in runs
@@ -186,9 +186,9 @@ def _convergence_table(times: Times) -> Table:
             [
                 radius,
                 event,
-                mean(_seconds(times, FLOODING1, radius, event)),
+                amount(_seconds(times, FLOODING1, radius, event)),
                 flooding,
-                mean(_seconds(times, TBRPF, radius, event)),
+                amount(_seconds(times, TBRPF, radius, event)),
                 tbrpf,
             ]
             for (radius, event), (flooding, tbrpf) in paper.CONVERGENCE.items()
@@ -217,7 +217,7 @@ def _saving_claim(motion: str, runs: Runs, measure: str) -> Claim:
 def _link_claims(runs: Runs) -> list[Claim]:
     claims = []
     for radius, theirs in paper.LINKS.items():
-        ours = mean(each.links for each in runs[max(s for s in runs if s[0] == radius)])
+        ours = amount(each.links for each in runs[max(s for s in runs if s[0] == radius)])
         claim = f"There are {theirs} directed links at radius {radius}"
         note = "Under the faster drift; within a tenth agrees."
         claims.append(Claim(claim, "VI-A", ours, near(ours, theirs, 0.1), note))
