@@ -109,11 +109,11 @@ class PrivateSwitch(Switch):
 
     def start_bridge(self) -> None:
         # Had it to try twice, it would wait a second between.
-        self.daemons[0].wait_until((self.folder / "db.sock").exists)
+        self.daemons[0].wait_until_listening(self.folder / "db.sock")
         self._spawn("ovs-vswitchd", "--disable-system", "--disable-system-route")
 
     def wait_for_bridge(self) -> None:
-        self.daemons[1].wait_until(self._management.exists)
+        self.daemons[1].wait_until_listening(self._management.readlink())
 
     def favour(self) -> None:
         """It stands in for hardware, which forwards however busy the controllers are."""

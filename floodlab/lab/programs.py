@@ -2,7 +2,7 @@
 
 import subprocess
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from floodlab.lab import linux
 _START_TIMEOUT_S = 60
 _FAVOURED = -10
 _SLICE_US = 100
+#: The flags of a listening socket in /proc/net/unix.
+_ACCEPTING = "00010000"
 
 
 def run(*command: str, inside: int | None = None, feed: str = "") -> str:
@@ -44,9 +46,10 @@ class Daemon:
             )
         self.pid = self._process.pid
 
-    def wait_until(self, ready: Callable[[], bool]) -> None:
+    def wait_until_listening(self, path: Path) -> None:
+        """A socket's file appears before the socket takes connections, so it proves too little."""
         deadline = time.monotonic() + _START_TIMEOUT_S
-        while not ready():
+        while not (path.exists() and _listens(self.pid, path)):
             if self._process.poll() is not None or time.monotonic() > deadline:
                 cause = _last_line(self._log.read_text(errors="replace"))
                 raise MachineError(f"{self._name} did not start: {cause}")
@@ -61,6 +64,16 @@ class Daemon:
     def kill(self) -> None:
         self._process.kill()
         self._process.wait()
+
+
+def _listens(pid: int, path: Path) -> bool:
+    """Asks the kernel, because a daemon would log a trial connection as a failed client."""
+    try:
+        sockets = Path(f"/proc/{pid}/net/unix").read_text(errors="replace")
+    except OSError:
+        return False
+    rows = (line.split(maxsplit=7) for line in sockets.splitlines())
+    return any(row[7:] == [str(path)] and row[3] == _ACCEPTING for row in rows)
 
 
 def _last_line(text: str) -> str:

@@ -32,7 +32,7 @@ class Bird(RoutingDaemon):
         """It is one process."""
 
     def wait_until_ready(self) -> None:
-        self.processes[0].wait_until((self.folder / "bird.ctl").exists)
+        self.processes[0].wait_until_listening(self.folder / "bird.ctl")
 
     def set_costs(self, config: RouterConfig) -> None:
         self.write_config("bird.conf", self._configuration(config))

@@ -30,11 +30,11 @@ class Frr(RoutingDaemon):
 
     def finish_launch(self) -> None:
         # An ospfd that finds no zebra waits seconds before it tries again.
-        self.processes[0].wait_until((self.folder / "zserv.api").exists)
+        self.processes[0].wait_until_listening(self.folder / "zserv.api")
         self._spawn_part("ospfd")
 
     def wait_until_ready(self) -> None:
-        self.processes[1].wait_until((self.folder / "ospfd.vty").exists)
+        self.processes[1].wait_until_listening(self.folder / "ospfd.vty")
 
     def set_costs(self, config: RouterConfig) -> None:
         commands = ["configure terminal"]
