@@ -82,9 +82,8 @@ class Peer:
     def _unfinished(self, full: dict[str, str]) -> Iterator[str]:
         """A daemon does not tell of its holds, so they are inferred."""
         now_us, witness = time.monotonic_ns() // 1000, self.witness
-        if now_us < max(witness.last_receipt_us, witness.last_origination_us) + (
-            self.daemon.settle_us
-        ):
+        stirred_us = max(witness.last_update_us, witness.last_origination_us)
+        if now_us < stirred_us + self.daemon.settle_us:
             yield "routes wait out their hold"
             return
         held = {

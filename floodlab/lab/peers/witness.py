@@ -49,6 +49,8 @@ class Witness:
         self.handled = 0
         self.originated = 0
         self.last_receipt_us = 0
+        #: Repeats count too: a daemon may discard the first copy of an LSA and act on a later one.
+        self.last_update_us = 0
         self.last_origination_us = 0
         self._own: dict[LsaKey, tuple[int, int]] = {}
         #: The newest instance to arrive, by type, ID and origin as `lsdb` gives them.
@@ -59,6 +61,7 @@ class Witness:
             return
         self.handled += 1
         for header in lsas_in(frame) or ():
+            self.last_update_us = time_us
             name = header.key.type, dotted(header.key.id), dotted(header.key.origin)
             known = self.delivered.get(name)
             if header.key.origin != self._router_id and (
