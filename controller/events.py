@@ -35,6 +35,11 @@ class Tick:
 
 
 @dataclass(frozen=True, slots=True)
+class DoChores:
+    """The chores that were kept back may be done."""
+
+
+@dataclass(frozen=True, slots=True)
 class SetCost:
     data_port: int
     cost: int
@@ -48,7 +53,7 @@ class Request:
     arguments: Mapping[str, Any] = field(default_factory=dict)
 
 
-Event = Start | PortStatus | FrameIn | Tick | SetCost | Request
+Event = Start | PortStatus | FrameIn | Tick | DoChores | SetCost | Request
 
 
 @dataclass(frozen=True, slots=True)

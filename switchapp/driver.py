@@ -6,6 +6,7 @@ from typing import cast
 
 from controller.config import MILLISECOND, SECOND
 from controller.events import (
+    DoChores,
     Event,
     PacketOut,
     PortStatus,
@@ -50,6 +51,8 @@ _COURTESY_US_A_ROUTER = 2 * MILLISECOND
 _LONGEST_COURTESY_US = 200 * MILLISECOND
 #: Room for what the database holds, and as much again for the floods under way.
 _DECODED_AN_LSA = 2
+#: A look at the caches costs a sixth as much as an LSA, so only every so many steps take one.
+_STEPS_A_TRIM = 16
 
 Input = Event | Connected | Disconnected | BarrierReply
 
@@ -64,12 +67,15 @@ class Driver:
         self, router: Router, clock_us: Callable[[], int], queue_us: Callable[[], int]
     ) -> None:
         self._router = router
+        self._chores = router.core.chores
+        self._chores.kept_back = True
         self._clock_us = clock_us
         self._queue_us = queue_us
         self._installed = Installed()
         self._send: Callable[[bytes], object] | None = None
         self._started = False
         self._events: list[Event] = []
+        self._steps = 0
         self._open_barriers = 0
         self._last_install_us = 0
         #: The routes last computed, and when a change in them last reached the switch.
@@ -109,12 +115,16 @@ class Driver:
             events.append(Tick())
         if events:
             self._apply(self._router.handle_all(events, now_us))
-            caches.trim(_DECODED_AN_LSA * len(self._router.core.database.entries))
+            self._steps += 1
+            if self._steps % _STEPS_A_TRIM == 0:
+                caches.trim(_DECODED_AN_LSA * len(self._router.core.database.entries))
         # Routes come last, so that the neighbours get their packets while we compute.
         if self._routes_due and (now_us := self._clock_us()) >= self._routes_us:
             self._yielding_until_us = min(now_us + self._queue_us(), self._courtesy_ends_us)
             if self._yielding_until_us <= now_us:
                 self._install_routes()
+        while self._chores.waiting and not self._routes_due:
+            self._apply(self._router.handle(DoChores(), self._clock_us()))
 
     def show(self, topic: str) -> object:
         shown = self._router.show(topic)

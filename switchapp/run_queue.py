@@ -1,7 +1,7 @@
 """How long the machine's other processes will keep its processors busy."""
 
 import os
-from pathlib import Path
+from functools import cache
 
 from controller.config import MILLISECOND
 
@@ -10,13 +10,19 @@ _TURN_US = MILLISECOND
 #: So many processes a processor may be ready to run, and the machine still count as free.
 _FREE = 2
 _PROCESSORS = os.cpu_count() or 1
-_LOAD = Path("/proc/loadavg")
+_LOAD_BYTES = 128
+
+
+@cache
+def _load_file() -> int:
+    # It is read at every flood, where opening it would cost most.
+    return os.open("/proc/loadavg", os.O_RDONLY)
 
 
 def queue_us() -> int:
     """The wait for a processor, or 0 if the machine is free or will not tell."""
     try:
-        ready = int(_LOAD.read_bytes().split()[3].partition(b"/")[0])
+        ready = int(os.pread(_load_file(), _LOAD_BYTES, 0).split()[3].partition(b"/")[0])
     except (OSError, ValueError, IndexError):
         return 0
     return _TURN_US * ready // _PROCESSORS if ready > _FREE * _PROCESSORS else 0

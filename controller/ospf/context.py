@@ -7,6 +7,7 @@ from random import Random
 from controller.config import RouterConfig
 from controller.events import RouterOutput
 from controller.ospf.database import Database
+from controller.runtime.chores import Chores
 from controller.runtime.clock import Clock
 from controller.runtime.interface import Interface
 from controller.runtime.trace import Tracer
@@ -24,6 +25,7 @@ class Context:
         self.router_id = config.router_id
         self.rng = rng
         self.clock = Clock()
+        self.chores = Chores()
         self.outputs: list[RouterOutput] = []
         self.work = Work()
         self.tracer = Tracer(config.router_id) if config.traced else None

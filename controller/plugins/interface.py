@@ -68,6 +68,14 @@ class CoreApi:
         """A timer that calls back once each time that it is started."""
         return Timer(self._core.clock, callback)
 
+    def postpone(self, chore: Callable[[], None]) -> None:
+        """Do work that no LSA waits for.
+
+        In the lab, where routers share processors, it follows the routes that are due. The
+        simulator does it at once.
+        """
+        self._core.chores.add(chore)
+
     def flood(self, lsa: Lsa, to: Iterable[Neighbor], why: str = "") -> None:
         """Send an LSA, and retransmit it until it is acknowledged. `why` goes into the trace."""
         self._core.flood(lsa, cast("Iterable[NeighborFsm]", to), why)

@@ -6,6 +6,7 @@ from typing import TypeVar, overload
 
 from controller.config import RouterConfig
 from controller.events import (
+    DoChores,
     Event,
     FrameIn,
     PortStatus,
@@ -117,6 +118,8 @@ class Router:
             case Request(name=name, arguments=arguments):
                 for plugin in self.plugins:
                     plugin.on_request(name, arguments)
+            case DoChores():
+                self.core.chores.run()
 
     def _set_cost(self, data_port: int, cost: int) -> None:
         core = self.core

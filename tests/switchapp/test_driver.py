@@ -17,6 +17,7 @@ class Machine:
         router = Router(config, Random(1))
         build = router.forwarding
         router.forwarding = lambda: self.computed_us.append(self.now_us) or build()
+        self.api = router.scheme.core
         self.change = SetCost(config.links[0].data_port, 50)
         self.driver = Driver(router, lambda: self.now_us, lambda: self.queue_us)
         self.driver.run([Connected(lambda messages: None, dict)])
@@ -49,6 +50,33 @@ def test_routes_wait_for_the_queue_to_drain():
 
 def test_a_machine_that_stays_busy_delays_routes_only_so_long():
     assert Machine().delays_us(700, 700) == [2_000]
+
+
+def test_a_chore_waits_for_the_routes_and_is_done_once():
+    machine, done = Machine(), []
+
+    def chore():
+        done.append(len(machine.computed_us))
+
+    machine.computed_us.clear()
+    machine.queue_us = 700
+    machine.driver.run([machine.change])
+    for _ in range(2):
+        machine.advance(100)
+        machine.api.postpone(chore)
+    machine.advance(1_000_000)
+
+    assert done == [1]
+
+
+def test_a_chore_that_a_timer_brings_needs_no_routes():
+    machine, done = Machine(), []
+    timer = machine.api.timer(lambda: machine.api.postpone(lambda: done.append(machine.now_us)))
+
+    timer.start(2_000_000)
+    machine.advance(2_000_000)
+
+    assert done == [timer.deadline_us]
 
 
 def test_outdated_lsas_do_not_pile_up_in_the_cache():
