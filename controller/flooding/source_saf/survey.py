@@ -27,6 +27,8 @@ _MOST_WAITS = 200
 #: Routers may share a machine, where too many probes at once would time each other. So the gap
 #: between two grows with the network, and is drawn at random from this to twice this.
 _GAP_US_A_ROUTER = 500
+#: A network with more links than this a router counts as larger, since it has more to probe.
+_LINKS_A_ROUTER = 2
 #: At the start every router probes, so one link's probes are then at least so many gaps apart.
 _GAPS_A_LINK = 8
 #: A router's first LSA waits until so many of the shortest gaps after the network fell still. So
@@ -49,6 +51,8 @@ class Survey:
         #: For the other links, how far the last timestamp heard was ahead of our clock.
         self._offsets_us: dict[int, int] = {}
         self._advertised: dict[int, int] | None = None
+        #: A version of the topology, and the number of links in it.
+        self._counted = -1, 0
         self._changed_us = 0
         self._waits = 0
         #: The timestamp of the probe that is under way, and how long we wait for its echo.
@@ -128,17 +132,24 @@ class Survey:
             self._timer.start(max(wait_us, gap_us))
 
     def _gap_us(self) -> int:
+        return round(self._shortest_gap_us() * (1 + self._core.rng.random()))
+
+    def _shortest_gap_us(self) -> int:
         core = self._core
-        return round(_GAP_US_A_ROUTER * len(core.topology.routers) * (1 + core.rng.random()))
+        routers = len(core.topology.routers)
+        if self._counted[0] != core.topology.version:
+            ends = sum([len(lsa.router.costs) for lsa in core.database])
+            self._counted = core.topology.version, ends // 2
+            core.charge(routers)
+        return _GAP_US_A_ROUTER * max(routers, self._counted[1] // _LINKS_A_ROUTER)
 
     def _until_joining_us(self, in_doubt: bool) -> int:
         """How long our first LSA of round trips must still wait. Doubtful samples wait longer."""
         core = self._core
-        routers = len(core.topology.routers)
-        if routers < 2 and core.neighbors:
+        if len(core.topology.routers) < 2 and core.neighbors:
             # The neighbours are still starting, and withhold their LSAs.
             return _STILL_US
-        wait_us = min(_GAPS_BEFORE_JOINING * _GAP_US_A_ROUTER * routers, _LATEST_JOIN_US)
+        wait_us = min(_GAPS_BEFORE_JOINING * self._shortest_gap_us(), _LATEST_JOIN_US)
         # A shorter lull may be only a wait for a retransmission, on a machine that is still busy.
         least_us = (2 if in_doubt else 1) * core.config.timers.retransmit_us
         return self._changed_us + max(wait_us, least_us) - core.now_us
