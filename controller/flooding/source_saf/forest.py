@@ -89,6 +89,23 @@ class Forest:
         children = tuple([far for far, hops in self._first_hops.items() if hops[there] == here])
         return Place(parent, own.depth[there], children)
 
+    def uses(self, links: Iterable[tuple[int, int]], origin: int) -> tuple[bool, int]:
+        """Whether our path to an origin or a neighbour's takes one of some links, and the steps.
+
+        If none does, their loss leaves our place in that origin's tree as it is.
+        """
+        position, steps = self.graph.position, 0
+        ends = {(position.get(a), position.get(b)) for a, b in links}
+        for tree in self._trees.values():
+            parent, near = tree.parent, position.get(origin, NOBODY)
+            while near != NOBODY:
+                far = parent[near]
+                steps += 1
+                if (near, far) in ends or (far, near) in ends:
+                    return True, steps
+                near = far
+        return False, steps
+
     def stand_in(self, adjacent: Set[int], longest_delay: int) -> int | None:
         """If links that are lost have broken our tree, a close neighbour whose tree is whole."""
         here, routers = self._here, self.graph.routers

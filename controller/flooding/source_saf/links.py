@@ -31,17 +31,21 @@ class Links:
         self.routers_changed = False
         #: The pairs of router IDs, the lower first, whose link may have changed.
         self.suspects: set[tuple[int, int]] = set()
+        #: True if each of those is a link that an end has stopped listing.
+        self.only_losses = True
 
     def note(self, key: LsaKey, new: Lsa | None, old: Lsa | None) -> None:
         """Remember what a change of the database may mean for the graph."""
         if key.type == _ROUTER_LSA:
             before, after = (lsa.router.costs.keys() if lsa else set() for lsa in (old, new))
             ends = before ^ after
+            self.only_losses &= after <= before
         elif not lists_round_trips(key):
             return
         elif new and old:
             changed = decode_round_trips(old.body).items() ^ decode_round_trips(new.body).items()
             ends = {far for far, _ in changed}
+            self.only_losses &= not ends
         else:
             self.routers_changed = True
             self.members += 1 if new else -1
@@ -50,7 +54,7 @@ class Links:
 
     def read(self) -> Graph:
         """The whole graph, as the database has it now."""
-        self.routers_changed = False
+        self.routers_changed, self.only_losses = False, True
         self.suspects.clear()
         lsas = frozenset(self._core.database)
         graph = _read.get(lsas)
@@ -71,6 +75,7 @@ class Links:
                 if old != new:
                     changes.append(Change(a, b, old, new))
         self.suspects.clear()
+        self.only_losses = True
         return tuple(changes)
 
     def _weight(self, low: int, high: int) -> int:

@@ -86,8 +86,8 @@ class SourceSaf(Scheme):
         self._root = 0
         self._served: set[int] = set()
         self._send_timer = self.timer(self._send_to_children)
-        self._forest_timer = self.timer(self._update_forest)
-        self._tables_timer = self.timer(self._update_tables)
+        self._forest_timer = self.timer(self._follow_database)
+        self._tables_timer = self.timer(lambda: core.postpone(self._update_tables))
 
     def on_start(self) -> None:
         self._update_tables()
@@ -134,7 +134,7 @@ class SourceSaf(Scheme):
             self.flood(lsa, self.neighbors - {sender}, "it came as plain OSPF")
             return
         self._deliver(lsa, self._root, set(self._served))
-        if self._links_changed and self._root == lsa.key.origin:
+        if self._links_changed and self._root == lsa.key.origin and self._may_move(self._root):
             # Its tree may be broken, and the new one will say who still needs it.
             self._forest_timer.ensure(0)
         else:
@@ -250,6 +250,8 @@ class SourceSaf(Scheme):
         self._forget_deliveries()
         self._recent[lsa.key] = _Delivery(lsa, root, self.now_us, served)
         self._unsent[lsa.key] = None
+        if self._links_changed:
+            self._forest_timer.ensure(_ROUTES_FIRST_US)
         self.core.explain(lsa, "it follows its tree")
 
     def _forget_deliveries(self) -> None:
@@ -273,6 +275,23 @@ class SourceSaf(Scheme):
         for (root, tag, to), lsas in bundles.items():
             why = "they are children that the switch has not served"
             self.core.send_through(to, lsas, tree_address(root), why, vlan=tag)
+
+    def _may_move(self, root: int) -> bool:
+        """Whether the changes that the forest has yet to follow may move us in one tree."""
+        if not self._links.only_losses:
+            return True
+        used, steps = self._forest.uses(self._links.suspects, root)
+        self.core.charge(steps)
+        return used
+
+    def _follow_database(self) -> None:
+        """Update the forest now, unless links are merely lost that no recent LSA needs here."""
+        self._forget_deliveries()
+        roots = dict.fromkeys(delivery.root for delivery in self._recent.values())
+        if self._links_changed and self._links.only_losses and not any(map(self._may_move, roots)):
+            self.core.postpone(self._update_forest)
+        else:
+            self._update_forest()
 
     def _update_forest(self) -> None:
         self._forest_timer.cancel()

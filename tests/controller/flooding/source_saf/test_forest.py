@@ -50,6 +50,23 @@ def test_each_place_follows_networkx_through_cuts_mends_and_new_delays(seed):
             assert sorted(forest.child_sets().elements()) == sorted(sets)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_loss_of_links_that_no_near_path_uses_moves_no_place(seed):
+    rng = Random(seed)
+    routers = list(range(1, 21))
+    pairs = rng.sample([(a, b) for a in routers for b in routers if a < b], 36)
+    weights = {pair: link_weight(*pair, rng.randint(0, 9)) for pair in pairs}
+    lost = rng.sample(pairs, rng.randint(1, 2))
+    before = places_by_networkx(routers, weights)
+    after = places_by_networkx(routers, {pair: weights[pair] for pair in pairs if pair not in lost})
+    graph = Graph.of(routers, weights)
+
+    spared = [each for each in before if not Forest.of(graph, each[0]).uses(lost, each[1])[0]]
+
+    assert len(before) / 3 < len(spared) < len(before)
+    assert [after.get(each) for each in spared] == [before[each] for each in spared]
+
+
 def test_a_cut_costs_a_router_less_than_one_search():
     spines, leaves = range(1, 9), range(9, 25)
     weights = {(a, b): link_weight(a, b, 1) for a in spines for b in leaves}
