@@ -134,8 +134,10 @@ def _run(
         return trial
 
     indices, rivals = range(len(jobs)), range(len(schemes))
-    # Refresh is the last job and the longest, so starting with it keeps the cores evenly busy.
-    tasks = [(job, scheme) for job in indices[::-1] for scheme in rivals]
+    # The longest first keeps the cores evenly busy. Refresh is the last job and the longest, and
+    # the first scheme is plain flooding, which builds no trees.
+    tasks = [(indices[-1], scheme) for scheme in rivals[::-1]]
+    tasks += [(job, scheme) for scheme in rivals[::-1] for job in indices[:-1]]
     with light_collection():
         done = dict(zip(tasks, ordered_map(run, tasks, label, processes), strict=True))
     return [joined([done[job, scheme] for job in indices]) for scheme in rivals]
