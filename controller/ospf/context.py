@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from random import Random
+from typing import Protocol
 
 from controller.config import RouterConfig
 from controller.events import RouterOutput
@@ -19,6 +20,10 @@ from controller.wire.packets import LsUpdate
 _LSA_COUNT_BYTES = 4
 
 
+class _Outbox(Protocol):
+    def forget(self, key: LsaKey) -> bool: ...
+
+
 class Context:
     def __init__(self, config: RouterConfig, rng: Random) -> None:
         self.config = config
@@ -31,6 +36,8 @@ class Context:
         self.tracer = Tracer(config.router_id) if config.traced else None
         self.database = Database(self.clock)
         self.transport = Transport(config, rng, self.clock, self.outputs)
+        #: The outboxes that hold an LSA. Mostly none does, and a new instance need visit no other.
+        self.owing: dict[_Outbox, None] = {}
         #: Whether we exchange databases again with a neighbour that stays adjacent (RFC 4811).
         self.resynchronizes = False
         #: While true, database exchange leaves out our own LSAs. `start_holds` floods them later.

@@ -54,7 +54,6 @@ class Core(Context):
         self.neighbors: frozenset[NeighborFsm] = frozenset()
         #: Those in Exchange or Loading.
         self.exchanging: frozenset[NeighborFsm] = frozenset()
-        self._listening: frozenset[NeighborFsm] = frozenset()
         #: True during a warm start, when no LSA needs to travel.
         self.silent = False
         self.host_link_up = True
@@ -74,8 +73,8 @@ class Core(Context):
     def install(self, lsa: Lsa) -> None:
         """Put an instance in the database, in place of any other (RFC 2328, 13.2)."""
         old = self.database.live(lsa.key)
-        for neighbor in self._listening:
-            neighbor.outbox.forget(lsa.key)
+        for outbox in (*self.owing,):
+            outbox.forget(lsa.key)
         for neighbor in self.exchanging:
             neighbor.exchange.on_installed(lsa.header)
         self.ageing.watch(self.database.put(lsa))
@@ -86,8 +85,8 @@ class Core(Context):
         if self.tracer:
             self.tracer.record(self.database.entries[key].lsa.header, "removed", why)
         old = self.database.live(key)
-        for neighbor in self._listening:
-            neighbor.outbox.forget(key)
+        for outbox in (*self.owing,):
+            outbox.forget(key)
         self.ageing.flushed.pop(key, None)
         self.database.remove(key)
         self._on_change(key, None, old)
@@ -156,7 +155,6 @@ class Core(Context):
         self.exchanging = frozenset(
             other for other in known if State.EXCHANGE <= other.state <= State.LOADING
         )
-        self._listening = self.neighbors | self.exchanging
         if neighbor.adjacent == was_adjacent:
             for listener in self.resync_listeners if neighbor.state == State.FULL else ():
                 listener(neighbor)

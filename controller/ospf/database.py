@@ -62,18 +62,17 @@ class Database:
     def header(self, key: LsaKey) -> LsaHeader | None:
         """The header of the instance held, with the age that it has now."""
         entry = self.entries.get(key)
-        if entry is None:
-            return None
-        header = entry.lsa.header
-        held_s = (self._clock.now_us - entry.installed_us) // SECOND
-        if held_s and self.ages:
-            return LsaHeader(min(header.age + held_s, MAX_AGE), *header[1:])
-        return header
+        return self._aged(entry) if entry else None
 
     def compare(self, header: LsaHeader) -> int:
         """Positive if an instance is newer than ours or we have none, and zero if it is ours."""
-        ours = self.header(header.key)
-        return 1 if ours is None else compare(header, ours)
+        entry = self.entries.get(header.key)
+        if entry is None:
+            return 1
+        held = entry.lsa.header
+        if header.sequence != held.sequence:
+            return header.sequence - held.sequence
+        return compare(header, self._aged(entry))
 
     def installed_us(self, key: LsaKey) -> int:
         return self.entries[key].installed_us
@@ -107,6 +106,13 @@ class Database:
         del self.entries[key]
         if key.type == ROUTER_LSA:
             self._forget_router(key.origin)
+
+    def _aged(self, entry: Entry) -> LsaHeader:
+        header = entry.lsa.header
+        held_s = (self._clock.now_us - entry.installed_us) // SECOND
+        if held_s and self.ages:
+            return LsaHeader(min(header.age + held_s, MAX_AGE), *header[1:])
+        return header
 
     def _forget_router(self, router_id: int) -> None:
         if self.costs.pop(router_id, None) is not None:

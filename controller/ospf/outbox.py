@@ -56,6 +56,7 @@ class Outbox:
         if lsa.key in self._unacknowledged or not self.understands(lsa.key):
             return
         self._queued[lsa.key] = lsa
+        self._context.owing[self] = None
         if not self._send_timer.running:
             allowance_us = self._timers.pacing_burst * self._timers.pacing_us
             wait_us = self._paced_until_us - allowance_us - self._context.clock.now_us
@@ -65,12 +66,17 @@ class Outbox:
         """Start to await the acknowledgement of an LSA that has just left, by whatever way."""
         self.forget(lsa.key)
         self._unacknowledged[lsa.key] = lsa, self._context.clock.now_us
+        self._context.owing[self] = None
         self._retransmit_timer.ensure(self._backoff.wait_us)
 
     def forget(self, key: LsaKey) -> bool:
         """Stop sending an LSA, and say whether it had already left."""
-        self._queued.pop(key, None)
-        return self._unacknowledged.pop(key, None) is not None
+        queued, unacknowledged = self._queued, self._unacknowledged
+        queued.pop(key, None)
+        had_left = unacknowledged.pop(key, None) is not None
+        if not (queued or unacknowledged):
+            self._context.owing.pop(self, None)
+        return had_left
 
     def on_ack(self, header: LsaHeader) -> None:
         if header.key in self and self._context.database.compare(header) == 0:
@@ -84,6 +90,7 @@ class Outbox:
     def clear(self) -> None:
         self._queued.clear()
         self._unacknowledged.clear()
+        self._context.owing.pop(self, None)
         self._acks.clear()
         self._backoff.reset()
 

@@ -4,7 +4,7 @@ from controller.ospf.core import Core
 from controller.ospf.neighbor import NeighborFsm
 from controller.runtime.trace import Outcome
 from controller.wire.errors import Malformed
-from controller.wire.lsa import LINK_OPAQUE_LSA, MAX_SEQUENCE, Lsa, compare
+from controller.wire.lsa import LINK_OPAQUE_LSA, MAX_SEQUENCE, Lsa
 
 #: Bounds the memory that a neighbour can make us spend.
 MAX_LSAS = 500_000
@@ -16,8 +16,8 @@ def receive_lsa(core: Core, lsa: Lsa, sender: NeighborFsm | None) -> None:
     if lsa.defect:  # Steps 1 and 2.
         _refuse(core, lsa, sender, lsa.defect)
         return
-    ours = core.database.header(lsa.key)
-    unwanted = lsa.flushed and ours is None and not core.exchanging  # Step 4.
+    entries = core.database.entries
+    unwanted = lsa.flushed and lsa.key not in entries and not core.exchanging  # Step 4.
     if unwanted or lsa.key.type == LINK_OPAQUE_LSA:
         why = "a flush of an LSA that we lack" if unwanted else "link-scoped LSAs are ignored"
         _trace(core, lsa, sender, "refused", why)
@@ -25,7 +25,7 @@ def receive_lsa(core: Core, lsa: Lsa, sender: NeighborFsm | None) -> None:
             sender.outbox.acknowledge(lsa.header, at_once=True)
         return
 
-    order = 1 if ours is None else compare(lsa.header, ours)
+    order = core.database.compare(lsa.header)
     if order > 0:
         _receive_newer(core, lsa, sender)
     elif sender and lsa.key in sender.exchange.requests:  # Step 6.
@@ -39,7 +39,7 @@ def receive_lsa(core: Core, lsa: Lsa, sender: NeighborFsm | None) -> None:
             core.scheme.on_duplicate(lsa, sender, implied_ack=sender.outbox.forget(lsa.key))
     else:  # Step 8.
         _trace(core, lsa, sender, "outdated", "we hold a newer instance")
-        held = core.database.entries[lsa.key].lsa
+        held = entries[lsa.key].lsa
         wrapping = held.flushed and held.header.sequence == MAX_SEQUENCE
         if sender and not wrapping:
             core.scheme.on_outdated(lsa, held, sender)

@@ -66,7 +66,7 @@ class Intake:
                 for listener in core.host_listeners:
                     listener(parsed)
             elif parsed and link and parsed.protocol in codec.VERSIONS:
-                whole = self._reassembly.add(parsed, port)
+                whole = self._reassembly.add(parsed, port) if parsed.fragment else parsed
                 if whole is None:
                     core.counters["handled"] += 1
                     return

@@ -1,9 +1,11 @@
 """IPv4 addresses, router IDs and MAC addresses, which the router holds as integers."""
 
+from functools import lru_cache
 from ipaddress import IPv4Address
 from typing import NamedTuple
 
 
+@lru_cache(maxsize=1 << 12)
 def dotted(address: int) -> str:
     return f"{address >> 24}.{address >> 16 & 255}.{address >> 8 & 255}.{address & 255}"
 

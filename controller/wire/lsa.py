@@ -183,14 +183,14 @@ class Lsa:
     fingerprint: int
     #: Why this LSA may not enter a database, if so.
     defect: str | None
+    flushed: bool = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "flushed", self.header.age >= MAX_AGE)
 
     @property
     def body(self) -> bytes:
         return self.raw[HEADER_BYTES:]
-
-    @property
-    def flushed(self) -> bool:
-        return self.header.age >= MAX_AGE
 
     def aged(self, age: int) -> "Lsa":
         return decode_lsa(min(age, MAX_AGE).to_bytes(2) + self.raw[2:])

@@ -1,6 +1,7 @@
 """What a simulated switch reads and rewrites in a frame."""
 
 import struct
+from functools import lru_cache
 from typing import NamedTuple
 
 from controller.switch.openflow import UNTAGGED, Match
@@ -71,6 +72,13 @@ def pop_vlan(frame: bytes) -> bytes:
     return frame[:12] + frame[16:] if frame[12:14] == _TAG else frame
 
 
+# The switches at one level of a tree all do the same to the same frame.
+@lru_cache(maxsize=256)
+def set_vlan(frame: bytes, vlan: int) -> bytes:
+    return push_vlan(pop_vlan(frame), vlan)
+
+
+@lru_cache(maxsize=256)
 def decrement_ttl(frame: bytes) -> bytes | None:
     """The frame with its TTL one lower, or None when that runs out."""
     start = _payload_start(frame)

@@ -36,6 +36,8 @@ ROUTES = "routes"
 
 #: A port, and the frame that leaves by it.
 Emission = tuple[int, bytes]
+#: The flow for a control frame, and its ports if it only copies the frame to the same ones.
+_Matched = tuple[Flow | None, tuple[int, ...] | None]
 
 
 class _Section:
@@ -89,7 +91,7 @@ class Switch:
         self._by_address: dict[int, dict[str, _Section]] = {}
         self._groups: dict[int, Group] = {}
         self._fetch_routes: Callable[[], Tables] | None = None
-        self._matched: dict[tuple[int, bytes], Flow | None] = {}
+        self._matched: dict[tuple[int, bytes], _Matched] = {}
         self._key = frames.header_bytes
         #: For each metered flow, the time until which its allowance is spent.
         self._spent_until_us: dict[Flow, float] = {}
@@ -133,7 +135,9 @@ class Switch:
     def receive(self, in_port: int, frame: bytes, now_us: int | None = None) -> list[Emission]:
         """Where a frame goes. Without a time, it passes meters and uses up nothing."""
         if in_port in self._control_ports:
-            flow = self._control_flow(in_port, frame)
+            flow, ports = self._control_flow(in_port, frame)
+            if ports is not None:
+                return [(port, frame) for port in ports]
         else:
             # No route leads to a multicast address, and each host's IGMP would compute them all.
             if not MULTICAST.holds(frames.read_header(frame).ip_dst or 0):
@@ -212,18 +216,32 @@ class Switch:
         address = section.only_address
         return self._general if address is None else self._by_address.setdefault(address, {})
 
-    def _control_flow(self, in_port: int, frame: bytes) -> Flow | None:
+    def _control_flow(self, in_port: int, frame: bytes) -> _Matched:
         # Unless a flow reads the sources, one remembered match serves every router's frames.
         if not self._matched:
             reads_sources = any(section.reads_sources for section in self._beside_routes())
             self._key = frames.header_bytes if reads_sources else frames.header_without_sources
         key = in_port, self._key(frame)
-        if key not in self._matched:
-            flow = self._lookup(self._beside_routes(), in_port, frame)
-            if routable(frames.read_header(frame).ip_dst or 0):
-                return flow
-            self._matched[key] = flow
-        return self._matched[key]
+        if known := self._matched.get(key):
+            return known
+        flow, ports = self._lookup(self._beside_routes(), in_port, frame), None
+        if routable(frames.read_header(frame).ip_dst or 0):
+            return flow, None
+        if flow and flow.rate_limit is None and self._only_copies(flow.actions):
+            ports = tuple([port for port, _ in self.apply(flow.actions, in_port, frame)])
+        self._matched[key] = flow, ports
+        return flow, ports
+
+    def _only_copies(self, actions: Iterable[Action]) -> bool:
+        for action in actions:
+            if type(action) is ToGroup:
+                group = self._group(action.group)
+                copies = (self._only_copies(bucket.actions) for bucket in group.buckets)
+                if group.kind is not GroupKind.ALL or not all(copies):
+                    return False
+            elif type(action) not in (Output, ToController):
+                return False
+        return True
 
     def _beside_routes(self) -> list[_Section]:
         return [section for name, section in self._general.items() if name != ROUTES]
@@ -273,6 +291,8 @@ class Switch:
 
 def _rewrite(action: Action, frame: bytes) -> bytes | None:
     match action:
+        case SetVlan():
+            return frames.set_vlan(frame, action.vlan)
         case DecrementTtl():
             return frames.decrement_ttl(frame)
         case SetEthSrc(mac):
@@ -281,8 +301,6 @@ def _rewrite(action: Action, frame: bytes) -> bytes | None:
             return mac.to_bytes(6) + frame[6:]
         case PushVlan(vlan):
             return frames.push_vlan(frame, vlan)
-        case SetVlan(vlan):
-            return frames.push_vlan(frames.pop_vlan(frame), vlan)
         case PopVlan():
             return frames.pop_vlan(frame)
     raise TableError(f"unknown action {action}")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 #: The allocations between two collections.
-THRESHOLD = 20_000
+THRESHOLD = 200_000
 
 
 @contextmanager

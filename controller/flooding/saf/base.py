@@ -5,7 +5,7 @@ flooded link by link, as in Basic SAF.
 """
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import ClassVar
 
 from controller.flooding.saf.election import Election
@@ -14,6 +14,7 @@ from controller.flooding.saf.tree_tables import is_tree_mac
 from controller.multicast.nle.protocol import DOMAIN, Nle
 from controller.plugins.base import Arrival, BuiltInScheme, Cause, Lsa, Message, Neighbor
 from controller.plugins.built_in import BuiltInApi
+from controller.runtime.caches import SharedByIdentity
 from controller.wire.addresses import dotted
 from controller.wire.errors import Malformed
 from controller.wire.fields import Fields
@@ -36,6 +37,7 @@ class SwitchAided(BuiltInScheme):
         self.tree = Tree(core, self.election, self.on_tree_change)
         #: How the switched update that is being received came.
         self.arrival: Arrival | None = None
+        self._outsiders = SharedByIdentity(_outside)
 
     @abstractmethod
     def spares_links(self, lsa: Lsa, cause: Cause) -> bool:
@@ -57,8 +59,7 @@ class SwitchAided(BuiltInScheme):
     @property
     def outsiders(self) -> frozenset[Neighbor]:
         """The neighbours that are not known to be in our island. They get every LSA in full."""
-        island = self.election.island
-        return frozenset(other for other in self.neighbors if other.router_id not in island)
+        return self._outsiders(self.neighbors, self.election.island)
 
     def on_originate(self, lsa: Lsa, cause: Cause) -> None:
         # A router that lacks an LSA ignores its flush, and so would never answer for it.
@@ -122,3 +123,7 @@ class SwitchAided(BuiltInScheme):
             "plain_neighbors": [dotted(router_id) for router_id in outsiders],
             "mode": self.mode(),
         }
+
+
+def _outside(neighbors: frozenset[Neighbor], island: Container[int]) -> frozenset[Neighbor]:
+    return frozenset(other for other in neighbors if other.router_id not in island)

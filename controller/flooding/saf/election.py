@@ -95,6 +95,8 @@ class Election:
 
     def on_database_change(self, key: LsaKey, new: Lsa | None, old: Lsa | None) -> None:
         """Follow links and priorities. Costs play no part, so they never move the tree."""
+        if key.type == ROUTER_LSA and new and old and new.router == old.router:
+            return
         if key.type == ROUTER_LSA or key[:2] == _INFORMATION:
             self._view ^= _digest(old) ^ _digest(new)
         if key.type == ROUTER_LSA:

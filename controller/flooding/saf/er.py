@@ -75,13 +75,15 @@ class ErSaf(DummyForwarding):
         self.core.count("entered_mode_r")
         self.core.explain(lsa, "mode R: the tree delivers, and the ring confirms")
         self._in_mode_r[lsa.key] = None
-        self._acks.start(lsa, self.ring.peers - {self._retransmitter})
+        peers = self.ring.peers - {self._retransmitter}
+        self._acks.start(lsa, peers)
         if self._retransmitter is not None and lsa.key in self._acks.waits:
             self._enter_mode_g(lsa)  # The two-three rule, C2.
             return
-        for peer in self.ring.peers - {self._retransmitter}:
+        for peer in peers:
             self._acknowledge(lsa.header, peer)
-        self.flood(lsa, to=self.outsiders, why="to a neighbour outside the island")
+        if outsiders := self.outsiders:
+            self.flood(lsa, to=outsiders, why="to a neighbour outside the island")
 
     def on_switched_lsas(self, lsas: Sequence[Lsa], arrival: Arrival) -> None:
         if not is_circuit_mac(arrival.envelope.eth_dst):

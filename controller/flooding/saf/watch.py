@@ -65,13 +65,13 @@ class Watch(Generic[Peer]):
         self._timer = core.timer(self._expire)
 
     def start(self, lsa: Lsa, peers: Iterable[Peer], attempt: int = 1) -> None:
-        self.cancel(lsa.key)
+        self.waits.pop(lsa.key, None)
+        now_us = self._core.now_us
         if attempt == 1:
-            self._active_us = self._core.now_us
-        silent = {peer for peer in peers if not self._answered_early(peer, lsa)}
-        if silent:
-            deadline_us = self._core.now_us + self.timeout_us
-            self.waits[lsa.key] = Wait(lsa, silent, deadline_us, attempt)
+            self._active_us = now_us
+        early = self._early
+        if silent := {peer for peer in peers if not (early and self._answered_early(peer, lsa))}:
+            self.waits[lsa.key] = Wait(lsa, silent, now_us + self.timeout_us, attempt)
             self._timer.ensure(self.timeout_us)
 
     def cancel(self, key: LsaKey) -> None:
