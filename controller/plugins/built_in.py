@@ -123,9 +123,11 @@ class BuiltInApi(CoreApi):
     def send_to_each(self, lsa: Lsa, envelope: Envelope, but_port: int | None) -> None:
         """Send an LSA to every neighbour but one, in switched frames that the controller copies."""
         core = self._core
-        links = [each.link for each in core.neighbors if each.control_port != but_port]
+        to = [each for each in core.neighbors if each.control_port != but_port]
         for update in core.updates([lsa]):
-            core.transport.send_to_each(update, envelope, links)
+            core.transport.send_to_each(update, envelope, [each.link for each in to])
+        if core.tracer:
+            core.tracer.sent(lsa.header, [each.router_id for each in to], "a copy to each")
 
     def send_to_host(self, frame: bytes) -> None:
         self._core.outputs.append(PacketOut(frame, (Output(self.config.host.port),)))

@@ -63,13 +63,17 @@ class RoundTrip:
         if first_done or len(samples) == _CONFIRMING:
             if known_us is None or differs(lowest_us, known_us, _noise_us(samples)):
                 self.advertised_us = lowest_us
-            self.probing, self._probes, self._usual_us = False, [], None
-            self._hellos.clear()
+            self._end_series()
 
     def cut_short(self) -> None:
         """End a first series with what it has found, if it has a few samples."""
         if self.advertised_us is None and self._has_enough(_AGREEING):
-            self.advertised_us, self.probing, self._probes = min(self._probes), False, []
+            self.advertised_us = min(self._probes)
+            self._end_series()
+
+    def _end_series(self) -> None:
+        self.probing, self._probes, self._usual_us = False, [], None
+        self._hellos.clear()
 
     def _has_enough(self, count: int) -> bool:
         # While the newest sample is the lowest, a queue may still be draining.

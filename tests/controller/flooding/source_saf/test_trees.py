@@ -1,15 +1,17 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import networkx as nx
 import pytest
 
 from controller.flooding.source_saf import tables
+from controller.flooding.source_saf.messages import DelayProbe
 from controller.switch.openflow import Output, ToGroup
 from floodlab import CheckError, simulate
 from floodlab.sim.model import MAX_SWITCHES
 from tests.controller.flooding.saf.tools import mixed
 from tests.controller.flooding.source_saf.tools import SCHEME, on_tree, start, total, trees
-from tests.controller.tools import core, router_id
+from tests.controller.tools import core, record, router_id
 
 
 @pytest.mark.parametrize("model", ["frr", "huang", "flat"])
@@ -103,6 +105,18 @@ def test_the_work_of_starting_is_not_taken_for_delay():
     # At this slowdown, handling a probe and its echo takes 6 ms.
     assert len(found_us) == 64
     assert found_us[47] < 8000
+
+
+def test_a_dense_network_is_probed_at_the_pace_of_a_larger_one():
+    network = start("leafspine:8,16")
+    probes = record(network, DelayProbe)
+
+    network.world.set_delay("s1", "s9", 3_000)
+    network.run("wait 14", "converge")
+
+    # 128 links count as 64 routers, at 500 us each.
+    gaps_us = [b.timestamp_us - a.timestamp_us for a, b in pairwise(probes)]
+    assert len(probes) == 24 and min(gaps_us) > 32_000
 
 
 def test_a_link_longer_than_the_first_timeout_is_measured():
