@@ -31,6 +31,8 @@ class Forest:
         self.steps = steps
         self._here = graph.position.get(router_id, NOBODY)
         self._trees = trees
+        #: For a link, each tree that takes it, with its end that is further from that tree's root.
+        self._branches: dict[tuple[int, int], list[tuple[Tree, int]]] = {}
         self._first_hops = {
             graph.routers[root]: tree.first_hop
             for root, tree in sorted(trees.items())
@@ -89,21 +91,29 @@ class Forest:
         children = tuple([far for far, hops in self._first_hops.items() if hops[there] == here])
         return Place(parent, own.depth[there], children)
 
-    def uses(self, links: Iterable[tuple[int, int]], origin: int) -> tuple[bool, int]:
-        """Whether our path to an origin or a neighbour's takes one of some links, and the steps.
+    def uses(self, link: tuple[int, int], origin: int) -> tuple[bool, int]:
+        """Whether our path to an origin or a neighbour's takes a link, and the steps to find out.
 
-        If none does, their loss leaves our place in that origin's tree as it is.
+        If none does, its loss leaves our place in that origin's tree as it is.
         """
         position, steps = self.graph.position, 0
-        ends = {(position.get(a), position.get(b)) for a, b in links}
-        for tree in self._trees.values():
-            parent, near = tree.parent, position.get(origin, NOBODY)
-            while near != NOBODY:
-                far = parent[near]
+        if link not in self._branches:
+            a, b = (position.get(end, NOBODY) for end in link)
+            trees = () if NOBODY in (a, b) else self._trees.values()
+            self._branches[link] = [
+                (tree, far)
+                for tree in trees
+                for near, far in ((a, b), (b, a))
+                if tree.parent[far] == near
+            ]
+            steps += len(trees)
+        for tree, top in self._branches[link]:
+            there = position.get(origin, NOBODY)
+            while there not in (top, NOBODY):
+                there = tree.parent[there]
                 steps += 1
-                if (near, far) in ends or (far, near) in ends:
-                    return True, steps
-                near = far
+            if there == top:
+                return True, steps
         return False, steps
 
     def stand_in(self, adjacent: Set[int], longest_delay: int) -> int | None:

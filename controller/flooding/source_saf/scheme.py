@@ -47,6 +47,7 @@ _JOIN_HOLD_US, _JOIN_HOLD_US_A_ROUTER = 100_000, 20_000
 _RECENT_US = 2 * SETTLE_US
 #: A neighbour's tree delays an LSA by at most the round trip to it. Past this, repair is quicker.
 _STAND_IN_US = 2_000
+_LSAS_OF_A_CUT = 2
 
 
 @dataclass(slots=True)
@@ -231,6 +232,13 @@ class SourceSaf(Scheme):
     def _links_changed(self) -> bool:
         return bool(self._links.suspects) and not self._links.routers_changed
 
+    @property
+    def _lone_cut(self) -> bool:
+        """One link is lost, and little else is new. In a storm, asking who moves would not pay."""
+        links = self._links
+        quiet = len(links.suspects) == 1 and len(self._recent) <= _LSAS_OF_A_CUT
+        return quiet and links.only_losses and not links.routers_changed
+
     def _outsiders(self) -> list[Neighbor]:
         """The neighbours that none of our trees reach."""
         return [other for other in self.neighbors if not self._forest.reaches(other.router_id)]
@@ -278,17 +286,17 @@ class SourceSaf(Scheme):
 
     def _may_move(self, root: int) -> bool:
         """Whether the changes that the forest has yet to follow may move us in one tree."""
-        if not self._links.only_losses:
+        if not self._lone_cut:
             return True
-        used, steps = self._forest.uses(self._links.suspects, root)
+        [link] = self._links.suspects
+        used, steps = self._forest.uses(link, root)
         self.core.charge(steps)
         return used
 
     def _follow_database(self) -> None:
-        """Update the forest now, unless links are merely lost that no recent LSA needs here."""
+        """Update the forest now, unless one link is lost that no recent LSA needs here."""
         self._forget_deliveries()
-        roots = dict.fromkeys(delivery.root for delivery in self._recent.values())
-        if self._links_changed and self._links.only_losses and not any(map(self._may_move, roots)):
+        if self._lone_cut and not any(self._may_move(each.root) for each in self._recent.values()):
             self.core.postpone(self._update_forest)
         else:
             self._update_forest()

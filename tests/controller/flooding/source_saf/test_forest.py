@@ -51,14 +51,14 @@ def test_each_place_follows_networkx_through_cuts_mends_and_new_delays(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_loss_of_links_that_no_near_path_uses_moves_no_place(seed):
+def test_the_loss_of_a_link_that_no_near_path_uses_moves_no_place(seed):
     rng = Random(seed)
     routers = list(range(1, 21))
     pairs = rng.sample([(a, b) for a in routers for b in routers if a < b], 36)
     weights = {pair: link_weight(*pair, rng.randint(0, 9)) for pair in pairs}
-    lost = rng.sample(pairs, rng.randint(1, 2))
+    lost = min(pairs, key=weights.get)
     before = places_by_networkx(routers, weights)
-    after = places_by_networkx(routers, {pair: weights[pair] for pair in pairs if pair not in lost})
+    after = places_by_networkx(routers, {pair: weights[pair] for pair in pairs if pair != lost})
     graph = Graph.of(routers, weights)
 
     spared = [each for each in before if not Forest.of(graph, each[0]).uses(lost, each[1])[0]]
