@@ -65,7 +65,7 @@ class Watch(Generic[Peer]):
         self._timer = core.timer(self._expire)
 
     def start(self, lsa: Lsa, peers: Iterable[Peer], attempt: int = 1) -> None:
-        self.waits.pop(lsa.key, None)
+        self.cancel(lsa.key)
         now_us = self._core.now_us
         if attempt == 1:
             self._active_us = now_us

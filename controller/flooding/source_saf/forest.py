@@ -92,9 +92,9 @@ class Forest:
         return Place(parent, own.depth[there], children)
 
     def uses(self, link: tuple[int, int], origin: int) -> tuple[bool, int]:
-        """Whether our path to an origin or a neighbour's takes a link, and the steps to find out.
+        """Whether a link lies between an origin and us or a neighbour, and the steps to find out.
 
-        If none does, its loss leaves our place in that origin's tree as it is.
+        If not, its loss leaves our place in that origin's tree as it is.
         """
         position, steps = self.graph.position, 0
         if link not in self._branches:

@@ -27,7 +27,7 @@ _MOST_WAITS = 200
 #: Routers may share a machine, where too many probes at once would time each other. So the gap
 #: between two grows with the network, and is drawn at random from this to twice this.
 _GAP_US_A_ROUTER = 500
-#: A network with more links than this a router counts as larger, since it has more to probe.
+#: A dense network has more to probe, so it counts as one router for every so many links.
 _LINKS_A_ROUTER = 2
 #: At the start every router probes, so one link's probes are then at least so many gaps apart.
 _GAPS_A_LINK = 8
